@@ -1,0 +1,1 @@
+"""Samples, distributions and errors: the floor that everything else stands on."""

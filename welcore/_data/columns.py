@@ -1,0 +1,100 @@
+"""Turn what callers pass into checked arrays. Errors name the caller's own argument and the row."""
+
+from collections.abc import Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from welcore._data.errors import DataError
+from welcore._data.frozen import Bools, Floats, Ints
+
+# Masses of 1/n must stay well above the solvers' tolerance for their certificates to mean anything.
+MAX_SUBJECTS = 10**9
+
+
+def row_name(index: int) -> str:
+    return f"row {index} (counting from 0)"
+
+
+def refuse_rows(bad: Bools, name: str, values: NDArray[Any], problem: str) -> None:
+    """Raise for the first bad row, if there is one."""
+    if bad.any():
+        where = np.argwhere(bad)
+        others = f" ({len(where)} such values in all)" if len(where) > 1 else ""
+        value = values[tuple(where[0])]
+        shown = "NaN or missing" if value != value else f"{value:.15g}"
+        raise DataError(f"{name}: {row_name(where[0][0])} is {shown}, {problem}{others}")
+
+
+def as_floats(values: Any, name: str, *, dimensions: tuple[int, ...] = (1,)) -> Floats:
+    """A fresh array of floats, in which missing values are NaN."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise DataError(f"{name}: its rows differ in length") from None
+    if array.ndim not in dimensions:
+        wanted = "a column of numbers" if dimensions == (1,) else "a table of numbers"
+        raise DataError(f"{name} must be {wanted}, but has shape {array.shape}")
+    if array.dtype.kind in "mM":
+        raise DataError(f"{name} holds dates or durations: turn them into numbers in a unit of your choice")
+    if array.dtype.kind in "biuf":
+        floats = array.astype(np.float64)
+    else:
+        floats = _parse_objects(np.asarray(values, dtype=object), name)
+    if hasattr(values, "_mask") and isinstance(values, np.ma.MaskedArray):
+        floats[np.ma.getmaskarray(values)] = np.nan
+    return floats
+
+
+def _parse_objects(array: NDArray[Any], name: str) -> Floats:
+    floats = np.empty(array.shape)
+    for index, value in np.ndenumerate(array):
+        try:
+            floats[index] = np.nan if value is None else float(value)
+        except (TypeError, ValueError, OverflowError):
+            raise DataError(f"{name}: {row_name(index[0])} is {value!r}, not a number") from None
+    return floats
+
+
+def as_finite(values: Any, name: str, *, dimensions: tuple[int, ...] = (1,)) -> Floats:
+    floats = as_floats(values, name, dimensions=dimensions)
+    refuse_rows(~np.isfinite(floats), name, floats, "not a finite number")
+    return floats
+
+
+def as_codes(values: Any, name: str, meanings: dict[int, str], *, dimensions: tuple[int, ...] = (1,)) -> Floats:
+    codes = as_floats(values, name, dimensions=dimensions)
+    unknown = np.ones(codes.shape, dtype=np.bool_)
+    for code in meanings:
+        unknown &= codes != code
+    listed = ", ".join(f"{code} ({meaning})" for code, meaning in meanings.items())
+    refuse_rows(unknown, name, codes, f"not one of the codes {listed}")
+    return codes
+
+
+def as_flags(values: Any, name: str, true: str, false: str) -> Bools:
+    flags: Bools = as_codes(values, name, {1: true, 0: false}) == 1
+    return flags
+
+
+def as_counts(values: Any) -> Ints:
+    counts = as_finite(values, "counts")
+    refuse_rows((counts < 0) | (counts != np.floor(counts)), "counts", counts, "not a whole number of subjects")
+    refuse_rows(counts > MAX_SUBJECTS, "counts", counts, f"above the limit of {MAX_SUBJECTS:,} subjects a sample")
+    if counts.sum() > MAX_SUBJECTS:
+        raise DataError(f"counts add up to {counts.sum():,.0f}, above the limit of {MAX_SUBJECTS:,} subjects a sample")
+    return counts.astype(np.int64)
+
+
+def require_rows(**columns: Sized) -> None:
+    """The columns have one length, and it is not 0."""
+    require_same_length(**columns)
+    if not len(next(iter(columns.values()))):
+        raise DataError(f"the sample is empty: there are no rows in {' and '.join(columns)}")
+
+
+def require_same_length(**columns: Sized) -> None:
+    if len({len(column) for column in columns.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
+        raise DataError(f"the columns differ in length: {lengths}")

@@ -1,0 +1,231 @@
+"""One group's observations, in the one form that covers all censoring: X ∈ (left, right]."""
+
+import copy
+import sys
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from welcore._data import codings
+from welcore._data.columns import (
+    as_counts,
+    as_flags,
+    as_floats,
+    refuse_rows,
+    require_rows,
+    require_same_length,
+    row_name,
+)
+from welcore._data.errors import DataError
+from welcore._data.frozen import Bools, Floats, Frozen, FrozenMapping, Ints
+from welcore._data.ranks import Ranks, rank_rows
+from welcore._data.schemes import BUILTIN_SCHEMES, EXACT, INTERVAL, Kinds, infer_scheme, row_kinds
+
+
+@attrs.frozen(slots=False, eq=False, init=False, repr=False)
+class Sample(Frozen):
+    """Rows that each say X ∈ (left, right]; left == right says that X is exact, and an open end is ±inf.
+
+    `counts` are numbers of subjects. `right_open` marks rows that exclude their right end. `scheme` names the
+    censoring scheme, which is otherwise the simplest that fits the rows. `extra` holds further columns that a
+    plugin's scheme needs.
+    """
+
+    left: Floats
+    right: Floats
+    counts: Ints
+    right_open: Bools
+    n: int
+    scheme: str
+    extra: Mapping[str, NDArray[Any]]
+    _kinds: Kinds
+    _lines: Ints | None  # each row's line in the file that it came from
+    _settled: bool  # ties and open ends have been dealt with, and must not be again
+
+    def __init__(
+        self,
+        left: ArrayLike,
+        right: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        right_open: ArrayLike | None = None,
+        scheme: str | None = None,
+        extra: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        left, right = as_floats(left, "left"), as_floats(right, "right")
+        require_rows(left=left, right=right)
+        if not (left.max() < np.inf and right.min() > -np.inf):
+            refuse_rows(~(left < np.inf), "left", left, "but must be a number, or -inf for an open end")
+            refuse_rows(~(right > -np.inf), "right", right, "but must be a number, or inf for an open end")
+
+        kinds = row_kinds(left, right)
+        refuse_rows((left > right) & (kinds != EXACT), "left", left, "which is above right: the ends are reversed")
+        if counts is None:
+            counts, n = np.ones(len(left), dtype=np.int64), len(left)
+        else:
+            counts = as_counts(counts)
+            require_same_length(left=left, counts=counts)
+            n = int(counts.sum())
+            if n == 0:
+                raise DataError("the sample is empty: counts are all 0")
+        if right_open is None:
+            right_open = np.zeros(len(left), dtype=np.bool_)
+        else:
+            right_open = as_flags(right_open, "right_open", "excludes its right end", "includes it")
+            require_same_length(left=left, right_open=right_open)
+            refuse_rows(right_open & (kinds == EXACT), "right_open", right_open, "but that row is an exact value")
+
+        observed = slice(None) if counts.all() else counts > 0
+        if not isinstance(observed, slice):
+            kinds = np.full(len(left), INTERVAL, dtype=np.uint8)
+            kinds[observed] = row_kinds(left[observed], right[observed])
+        if scheme is not None:
+            _check_scheme(scheme, kinds, counts)
+        self._store(
+            left=left,
+            right=right,
+            counts=counts,
+            right_open=right_open,
+            n=n,
+            scheme=scheme or infer_scheme(kinds[observed]),
+            extra=_extra_columns(extra, scheme, left),
+            _kinds=kinds,
+            _lines=None,
+            _settled=False,
+        )
+
+    @cached_property
+    def ranks(self) -> Ranks:
+        """The rows as ranges on the sorted, distinct ends. Providers that use it share the core's one sort."""
+        return rank_rows(self.left, self.right)
+
+    def __repr__(self) -> str:
+        return f"Sample(n={self.n}, rows={len(self.left)}, scheme={self.scheme!r})"
+
+    @classmethod
+    def complete(cls, x: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+        """Values that are all exact."""
+        return cls(*codings.complete(x), counts=counts)
+
+    @classmethod
+    def right_censored(cls, time: ArrayLike, event: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+        """(1.2): X = time where event is 1, and X > time where it is 0."""
+        return cls(*codings.right_censored(time, event), counts=counts)
+
+    @classmethod
+    def left_censored(cls, value: ArrayLike, detected: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+        """X = value where detected is 1, and X ≤ value where it is 0."""
+        return cls(*codings.left_censored(value, detected), counts=counts)
+
+    @classmethod
+    def doubly_censored(cls, value: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+        """(1.3): delta is 1 for X = value, 2 for X > value, and 3 for X ≤ value."""
+        return cls(*codings.doubly_censored(value, delta), counts=counts)
+
+    @classmethod
+    def current_status(cls, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+        """(1.4): delta is 1 for X ≤ time, and 0 for X > time."""
+        return cls(*codings.current_status(time, delta), counts=counts)
+
+    @classmethod
+    def interval_case2(
+        cls, first: ArrayLike, second: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None
+    ) -> Self:
+        """(1.5): delta is 1 for first < X ≤ second, 2 for X > second, and 3 for X ≤ first."""
+        return cls(*codings.interval_case2(first, second, delta), counts=counts)
+
+    @classmethod
+    def partly_interval_case1(
+        cls, exact: ArrayLike, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None
+    ) -> Self:
+        """(1.6): exact values, then current-status rows. `counts` covers both, in that order."""
+        return cls(*codings.partly_interval_case1(exact, time, delta), counts=counts)
+
+    @classmethod
+    def partly_interval(
+        cls, exact: ArrayLike, exams: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None
+    ) -> Self:
+        """(1.7): exact values, then subjects seen at N exams: one schedule, or a row of times for each.
+
+        Each row of `delta` has N + 1 entries, with a 1 for the interval that holds X. `counts` covers the exact
+        values, then those rows.
+        """
+        return cls(*codings.partly_interval(exact, exams, delta), counts=counts)
+
+
+def _check_scheme(scheme: str, kinds: Kinds, counts: Ints) -> None:
+    if not isinstance(scheme, str) or not scheme:
+        raise DataError(f"scheme must be a name, not {scheme!r}")
+    if scheme in BUILTIN_SCHEMES:
+        misfits = np.flatnonzero((kinds & BUILTIN_SCHEMES[scheme] == 0) & (counts > 0))
+        if misfits.size:
+            raise DataError(f"scheme: {row_name(misfits[0])} is censored in a way that {scheme!r} does not allow")
+
+
+def _extra_columns(extra: Mapping[str, ArrayLike] | None, scheme: str | None, left: Floats) -> Mapping[str, Any]:
+    if extra is None:
+        return FrozenMapping()
+    if not isinstance(extra, Mapping):
+        raise DataError(f"extra must map names to columns, not be a {type(extra).__name__}")
+    if extra and (scheme is None or scheme in BUILTIN_SCHEMES):
+        raise DataError("extra needs the scheme of a plugin that uses it: the built-in schemes would ignore it")
+    columns = {}
+    for name, values in extra.items():
+        label = f"extra[{name!r}]"
+        column = np.array(values)
+        is_text = column.dtype.kind in "OU" and all(isinstance(value, str) for value in column.flat)
+        if is_text and column.ndim == 1:
+            column = column.astype(str)
+        else:
+            column = as_floats(values, label)
+            refuse_rows(np.isnan(column), label, column, "not a number")
+        require_same_length(left=left, **{label: column})
+        columns[name] = column
+    return FrozenMapping(columns)
+
+
+def as_sample(data: Any, name: str) -> Sample:
+    """A `Sample` from itself, a `scipy.stats.CensoredData` or a column of exact values."""
+    if isinstance(data, Sample):
+        return data
+    stats = sys.modules.get("scipy.stats")  # whoever holds a CensoredData has imported it
+    if stats is not None and isinstance(data, stats.CensoredData):
+        return Sample(*codings.scipy_censored(data))
+    return Sample(*codings.complete(data, name))
+
+
+def altered(sample: Sample, **fields: Any) -> Sample:
+    """A copy with some fields replaced, unchecked: for the core's own, valid changes."""
+    result = copy.copy(sample)
+    if "left" in fields or "right" in fields:
+        vars(result).pop("ranks", None)
+    result._store(**fields)
+    return result
+
+
+def take_rows(sample: Sample, rows: Ints, counts: Ints) -> Sample:
+    """Some rows with new counts, under the same scheme."""
+    return altered(
+        sample,
+        left=sample.left[rows],
+        right=sample.right[rows],
+        counts=counts,
+        right_open=sample.right_open[rows],
+        n=int(counts.sum()),
+        extra=FrozenMapping({name: column[rows] for name, column in sample.extra.items()}),
+        _kinds=sample._kinds[rows],
+        _lines=None if sample._lines is None else sample._lines[rows],
+    )
+
+
+def with_lines(sample: Sample, lines: Ints) -> Sample:
+    """Remember each row's line in its file, so that a later error can point to it."""
+    return altered(sample, _lines=lines)
+
+
+def describe_row(sample: Sample, index: int) -> str:
+    return row_name(index) if sample._lines is None else f"the row on line {sample._lines[index]}"

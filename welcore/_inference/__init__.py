@@ -1,0 +1,1 @@
+"""Standard errors, resamples, intervals, bands and tests."""
