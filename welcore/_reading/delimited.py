@@ -1,0 +1,148 @@
+"""CSV, TSV and their kin."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from welcore._data.errors import DataError, warn
+from welcore._reading.header import HEADER_SEARCH_ROWS, Header, find_header, is_blank, refuse_totals
+from welcore._reading.table import Cell, Column, Table, refuse_too_many_rows
+
+_DELIMITERS = ",;\t|"
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+# In a file of one column, a comma belongs to the cell.
+_NO_DELIMITER = "\x1f"
+_HEAD_CHARACTERS = 2_000_000
+
+
+def read_delimited(text: str, wanted: Sequence[str], delimiter: str | None) -> Table:
+    if not text or text.isspace():
+        raise DataError("the file is empty")
+    refuse_too_many_rows(max(text.count("\n"), text.count("\r")) - 1)
+    text = text.rstrip("\x1a\0")  # DOS and fixed-width exports end so
+    header, delimiter, header_line = _layout(text[:_HEAD_CHARACTERS], wanted, delimiter)
+    positions = header.positions()
+
+    lines: Iterator[str] = islice(_lines(text), header_line, None)
+    if delimiter == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    cells, numbers = _body(_reader(lines, delimiter, strict=True), header, header_line)
+    starts = np.array(numbers, dtype=np.int64)
+    return header.table(lambda name, at: Column(name, cells[positions.index(at) :: len(positions)], starts), delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    # StringIO would take four bytes a character.
+    return io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), encoding="utf-8", newline="")
+
+
+def _reader(lines: Iterator[str], delimiter: str, *, strict: bool) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _layout(head: str, wanted: Sequence[str], delimiter: str | None) -> tuple[Header, str, int]:
+    """The header, the delimiter that brings out the wanted names in it, and the line on which it ends."""
+    if delimiter is not None:
+        delimiter = _NAMED_DELIMITERS.get(delimiter, delimiter)
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise DataError(f"delimiter must be one character, 'tab' or 'space', not {delimiter!r}")
+        return _header_under(delimiter, head, wanted)
+    declared = re.match(r'"?sep=([^"\r\n])"?[\r\n]', head, re.IGNORECASE)
+    layouts = [_header_under(mark, head, wanted) for mark in (declared[1] if declared else _DELIMITERS)]
+    header, delimiter, line = max(layouts, key=lambda layout: layout[0].merit)
+    if not header.is_complete:
+        spaced = _header_under(" ", head, wanted)
+        if spaced[0].is_complete and len(header.names) < len(spaced[0].names) and not header.n_found:
+            return spaced
+    return header, delimiter if len(header.names) > 1 else _NO_DELIMITER, line
+
+
+def _header_under(delimiter: str, head: str, wanted: Sequence[str]) -> tuple[Header, str, int]:
+    lines = (line.strip() + "\n" for line in _lines(head)) if delimiter == " " else _lines(head)
+    reader = _reader(lines, delimiter, strict=False)
+    rows, ends = [], []
+    try:
+        for row in islice(reader, HEADER_SEARCH_ROWS):
+            rows.append(row)
+            ends.append(reader.line_num)
+    except csv.Error:
+        pass  # a wrong delimiter can make a field overlong; under the right one, reading the body reports it
+    header = find_header(rows, wanted)
+    return header, delimiter, ends[header.row] if ends else 0
+
+
+def _body(reader: Any, header: Header, header_line: int) -> tuple[list[Cell], list[int]]:
+    """The wanted cells, row after row, and the line on which each row starts."""
+    positions = header.positions()
+    cells: list[Cell] = []
+    starts: list[int] = []
+    pick: Any = itemgetter(*positions) if len(positions) > 1 else itemgetter(slice(positions[0], positions[0] + 1))
+    shape = _Shape(header, reader.dialect.delimiter)
+    last: list[str] = []
+    before = last
+    line = header_line + 1
+    try:
+        for row in reader:
+            if (row and row[0].strip()) or not is_blank(row):
+                before, last = last, row
+                cells += pick(row if len(row) == shape.plain_width else shape.mend(row, line, starts))
+                starts.append(line)
+            line = header_line + reader.line_num + 1
+    except csv.Error as error:
+        raise DataError(f"line {line} cannot be split into cells: check its quotation marks ({error})") from None
+    if starts:
+        refuse_totals(last, before, f"line {starts[-1]}")
+    shape.warn_of_short_rows()
+    return cells, starts
+
+
+class _Shape:
+    """Deals with rows that are not as wide as the header. One cell too many or too few shifts all that follow it."""
+
+    def __init__(self, header: Header, delimiter: str) -> None:
+        self.plain_width = self._width = len(header.names)
+        self._needed = header.positions()[-1] + 1
+        self._delimiter = delimiter
+        # Every row may have one more cell: a blank after a closing delimiter, or the row names of R's write.table.
+        self._n_wider = 0
+        self._has_row_names = False
+        self._short_lines: list[int] = []
+
+    def mend(self, row: list[str], line: int, earlier: list[int]) -> list[str]:
+        if self._needed <= len(row) < self._width and not self._n_wider:
+            self._short_lines.append(line)
+            return row
+        if len(row) == self._width + 1 and self._n_wider == len(earlier):
+            self._n_wider += 1
+            self.plain_width = -1  # from here on every row must be wider, and in the same way
+            if not earlier:
+                self._has_row_names = row[0] == "1" and bool(row[-1].strip()) and self._delimiter != ","
+            if self._has_row_names and row[0].isdigit():
+                return row[1:]
+            if not self._has_row_names and not row[-1].strip():
+                return row
+        raise self._ragged(len(row), line, earlier)
+
+    def _ragged(self, width: int, line: int, earlier: list[int]) -> DataError:
+        if width == self._width:
+            width, line = width + 1, earlier[0]
+        advice = (
+            f"put quotation marks around a cell that holds {self._delimiter!r}"
+            if width > self._width
+            else "give each row all its cells, and remove notes from below the header"
+        )
+        cells = "1 cell" if width == 1 else f"{width} cells"
+        return DataError(f"line {line} has {cells}, but the header has {self._width}: {advice}")
+
+    def warn_of_short_rows(self) -> None:
+        if self._short_lines:
+            warn(
+                f"{len(self._short_lines):,} of the rows have fewer cells than the header, first on line "
+                f"{self._short_lines[0]}: the absent cells are taken to be the last ones"
+            )

@@ -1,0 +1,43 @@
+"""Published data sets that ship with welcore. README.md in this folder credits them."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from welcore._data.errors import DataError
+from welcore._reading.samples import Samples, read_samples
+
+
+@attrs.frozen
+class Example:
+    about: str
+    reference: str
+    options: dict[str, Any] = attrs.Factory(dict)
+
+
+_BILIRUBIN = "serum bilirubin (mg/dl) in the Mayo Clinic's study of primary biliary cirrhosis"
+
+EXAMPLES = {
+    "bilirubin-doubly": Example(f"{_BILIRUBIN}, with lower and upper limits imposed", "alive"),
+    "bilirubin-left": Example(f"{_BILIRUBIN}, with lower limits imposed", "alive"),
+    "channing": Example(
+        "age at death (months) in a retirement community, with delayed entry; Hyde (1977)",
+        "female",
+        {"scheme": "left-truncated", "extra": {"entry": "entry"}},
+    ),
+    "cosmesis": Example("months to breast retraction after radiotherapy; Finkelstein and Wolfe (1985)", "RT"),
+    "kyphosis": Example("age (months) of children at spinal surgery; Chambers and Hastie (1992)", "absent"),
+    "marijuana": Example("age (years) at first use of marijuana; Turnbull and Weiss (1978)", "all"),
+    "tongue": Example("weeks to death from cancer of the tongue; Sickle-Santanello et al. (1988)", "aneuploid"),
+}
+
+
+def load_example(name: str) -> Samples:
+    """A published data set as `{label: Sample}`, the reference group first. An unknown name lists the known ones."""
+    if name not in EXAMPLES:
+        raise DataError(f"there is no example {name!r}; the examples are {', '.join(EXAMPLES)}")
+    example = EXAMPLES[name]
+    columns: dict[str, Any] = {"group": "group", "left": "left", "right": "right", "count": "count"}
+    path = Path(__file__).with_name(f"{name}.csv")
+    return read_samples(path, reference=example.reference, **columns, **example.options)
