@@ -1,0 +1,143 @@
+"""The schemes whose NPMLE is a formula: complete, right-censored, left-censored and current-status data."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
+from welcore_builtin.providers._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    as_batch,
+    check_counts,
+    for_kernel,
+    only_member,
+    tally,
+    without_unused,
+)
+from welcore_builtin.providers._loader import load_kernel
+
+
+class ClosedForm(ABC):
+    """A formula that serves one sample and a batch of resamples alike."""
+
+    priority = 100
+
+    def npmle(self, sample: Sample) -> Distribution:
+        return only_member(as_batch(sample, *without_unused(*self._masses(sample, sample.counts[None]))))
+
+    def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
+        check_counts(sample, counts)
+        return as_batch(sample, *without_unused(*self._masses(sample, counts)))
+
+    @abstractmethod
+    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+        """Increasing positions of `sample.ranks`, and their masses for each row of `counts`."""
+
+
+class Empirical(ClosedForm):
+    """The empirical distribution of complete data."""
+
+    name = "empirical"
+    schemes = ("complete",)
+
+    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+        size = len(sample.ranks.values) + 1
+        return np.arange(size), tally(counts, sample.ranks.last, size) / counts.sum(axis=1, keepdims=True)
+
+
+class KaplanMeier(ClosedForm):
+    """The product-limit estimator for right-censored data."""
+
+    name = "kaplan-meier"
+    schemes = ("right",)
+
+    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+        ranks = sample.ranks
+        tail = len(ranks.values)
+        return _product_limit(ranks.first, ranks.last < tail, counts, tail)
+
+
+class ReverseKaplanMeier(ClosedForm):
+    """The product-limit estimator run from the top down, for left-censored data."""
+
+    name = "reverse-kaplan-meier"
+    schemes = ("left",)
+
+    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+        ranks = sample.ranks
+        tail = len(ranks.values)
+        # What is left at the bottom belongs to the resample's lowest right end, so any of those may be an atom.
+        lowest = np.where(counts > 0, ranks.last, tail).min(axis=1)
+        depths, masses = _product_limit(tail - ranks.last, ranks.first == ranks.last, counts, tail + 1, tail - lowest)
+        masses[np.arange(len(counts)), depths.searchsorted(tail - lowest)] += masses[:, -1]
+        return tail - depths[-2::-1], masses[:, -2::-1]
+
+
+class Isotonic(ClosedForm):
+    """The isotonic regression of status on time, for current-status data."""
+
+    name = "isotonic"
+    schemes = ("current-status",)
+
+    def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
+        check_counts(sample, counts)
+        try:
+            pool_resamples = load_kernel("pooling", "pool_resamples")
+        except ConvergenceError:
+            return super().npmle_batch(sample, counts, start)
+        size = len(sample.ranks.values) + 1
+        return as_batch(sample, *pool_resamples(for_kernel(_status_slots(sample)), for_kernel(counts), size))
+
+    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+        size = len(sample.ranks.values) + 1
+        tallies = tally(counts, _status_slots(sample), 2 * size)
+        masses = np.zeros((len(counts), size))
+        for row, subjects in zip(masses, tallies, strict=True):
+            positions, jumps = _isotonic_jumps(subjects[1:-1:2], subjects[2::2])
+            row[positions] = jumps
+        return np.arange(size), masses
+
+
+def _product_limit(first: Ints, event: Bools, counts: Ints, end: int, also: Ints | None = None) -> tuple[Ints, Floats]:
+    """Masses on the events' positions, on `also`, and on `end`, for rows that are at `first` or else from it on."""
+    is_atom = np.zeros(end + 1, dtype=np.bool_)
+    is_atom[first[event]] = is_atom[end] = True
+    if also is not None:
+        is_atom[also] = True
+    positions = is_atom.nonzero()[0]
+    atoms_before = is_atom.cumsum() - is_atom
+    # Slot 2j holds those who leave the risk set just before atom j, and slot 2j + 1 its events.
+    leaving = tally(counts, 2 * atoms_before[first] + event, 2 * len(positions))
+    events = leaving[:, 1::2]
+    survivors = counts.sum(axis=1, keepdims=True) - (leaving[:, ::2] + events).cumsum(axis=1)
+    survivors[survivors + events == 0] = 1  # with nobody at risk, the hazard is 0
+    at_risk = survivors + events
+
+    masses = events / at_risk
+    masses[:, -1] = 1
+    masses[:, 1:] *= (survivors / at_risk)[:, :-1].cumprod(axis=1)
+    return positions, masses
+
+
+def _status_slots(sample: Sample) -> Ints:
+    """Slot 2j + 1 for a row that says X ≤ value j, and 2j + 2 for X > value j. Slot 0 says nothing."""
+    ranks = sample.ranks
+    return np.where(ranks.last < len(ranks.values), 2 * ranks.last + 1, 2 * ranks.first)
+
+
+def _isotonic_jumps(below: Floats, above: Floats) -> tuple[Ints, Floats]:
+    """The positions at which the fitted cdf may step, ending with the tail, and its steps there."""
+    from scipy.optimize import isotonic_regression
+
+    seen = below + above
+    visits = seen.nonzero()[0]
+    starts = visits
+    if len(visits):
+        starts = visits[isotonic_regression(below[visits] / seen[visits], weights=seen[visits]).blocks[:-1]]
+    yes = np.concatenate(([0.0], np.add.reduceat(below, starts), [1.0]))
+    no = np.concatenate(([1.0], np.add.reduceat(above, starts), [0.0]))
+    # Over a common denominator, a step between equal fractions is exactly 0 and one near 1 keeps its digits.
+    jumps = (yes[1:] * no[:-1] - yes[:-1] * no[1:]) / ((yes + no)[1:] * (yes + no)[:-1])
+    return np.append(starts, len(seen)), np.maximum(jumps, 0.0)
