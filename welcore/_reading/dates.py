@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 
 import attrs
+import numpy as np
 
 from welcore._data.errors import DataError, warn
 from welcore._data.frozen import Floats
@@ -27,6 +28,7 @@ TICK = timedelta(microseconds=1)
 # Not calendar.month_name, which follows the locale.
 _MONTHS = "january february march april may june july august september october november december"
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:[\d:.]+(Z|[+-][\d:]+)?)?|[12]\d{3}[01]\d[0-3]\d", re.ASCII)
+_PLAIN_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?", re.ASCII)
 _PART = r"(\d{1,4}|[a-z]{3,9})"
 _WRITTEN = re.compile(
     rf"{_PART}[-/., 年]+{_PART}[-/., 月]+(\d{{1,4}})[.日]?"
@@ -61,7 +63,17 @@ class Dates:
     _warned_of_century: bool = False
 
     def read(self, column: Column) -> Floats:
-        return column.floats(self._ticks)
+        quick = np.array([type(cell) is str and _PLAIN_ISO.fullmatch(cell) is not None for cell in column.cells])
+        if self._zoned or not quick.any():
+            return column.floats(self._ticks)
+        ticks = np.empty(len(quick))
+        try:
+            ticks[quick] = np.array(column.keep(quick).cells, dtype="datetime64[us]").astype(np.int64)
+        except ValueError:
+            return column.floats(self._ticks)  # which names the cell
+        self._zoned = False
+        ticks[~quick] = column.keep(~quick).floats(self._ticks)
+        return ticks
 
     def _ticks(self, cell: Cell) -> float:
         text = _text(cell)
@@ -122,9 +134,7 @@ def date_order(columns: Iterable[Column]) -> str | None:
     """The order that the first telling cell shows: 31/01/2024 tells, and 01/02/2024 does not."""
     doubtful = None
     for column in columns:
-        for cell in dict.fromkeys(column.cells):
-            if not isinstance(cell, str) or cell[:4].isdigit():
-                continue
+        for cell in dict.fromkeys(cell for cell in column.cells if type(cell) is str and not cell[:4].isdigit()):
             found = _WRITTEN.fullmatch(_text(cell))
             if found and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3 and len(found[3]) == 4:
                 first, second = int(found[1]), int(found[2])

@@ -12,7 +12,7 @@ from welcore._data.frozen import Bools, Floats
 from welcore._data.schemes import TIE_TOLERANCE
 from welcore._reading.dates import looks_like_date
 from welcore._reading.groups import quoted
-from welcore._reading.notation import include_left_ends, is_among, split_column
+from welcore._reading.notation import LEFT_INCLUDED, RIGHT_EXCLUDED, include_left_ends, is_among, split_column
 from welcore._reading.options import Options
 from welcore._reading.scale import Scale, find_scale
 from welcore._reading.status import read_status, status_ends
@@ -54,7 +54,7 @@ def read_rows(columns: Mapping[str, Column], options: Options, delimiter: str | 
     )
 
     if "value" in by_role:
-        rows = _from_notation(low, high, np.array(brackets), scale, options.brackets)
+        rows = _from_notation(low, high, brackets, scale, options.brackets)
     elif "time" in by_role:
         rows = _from_status(by_role["time"], by_role["status"], scale, options.coding)
     else:
@@ -87,19 +87,19 @@ def _from_status(time: Column, status: Column, scale: Scale, coding: str | None)
     return Rows(*status_ends(values, kinds), [Gap(time, np.isnan(values)), Gap(status, np.isnan(kinds))])
 
 
-def _from_notation(low: Column, high: Column, brackets: NDArray[np.str_], scale: Scale, reading: str | None) -> Rows:
+def _from_notation(low: Column, high: Column, brackets: NDArray[np.uint8], scale: Scale, reading: str | None) -> Rows:
     left, right = scale.measure(low), scale.measure(high)
     low.refuse((left == np.inf) | (right == -np.inf), "is not a finite value")
     gap = Gap(low, np.isnan(left) & np.isnan(right))
     left, right = np.where(np.isnan(left), -np.inf, left), np.where(np.isnan(right), np.inf, right)
     low.refuse(_is_reversed(left, right), "has its ends reversed")
     point = ~_is_reversed(right, left)
-    right_open = ((brackets == "()") | (brackets == "[)")) & (right < np.inf)
+    right_open = (brackets & RIGHT_EXCLUDED > 0) & (right < np.inf)
     low.refuse(point & right_open, "holds no value")
 
     # Mass lies at right ends alone, so including a left end matters only where some row ends there.
-    square = brackets == "[]"
-    included = (brackets == "[)") | (square & (reading != "survival"))
+    square = brackets == LEFT_INCLUDED
+    included = (brackets & LEFT_INCLUDED > 0) & ~(square & (reading == "survival"))
     if included.any():
         included &= ~point & is_among(left, right[~right_open])
         low.refuse(

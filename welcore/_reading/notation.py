@@ -1,52 +1,54 @@
 """One column as laboratories and R write it: <0.5, <=0.5, >120, 12+, 12-, (3, 7]."""
 
+import math
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
+from welcore._data.errors import DataError
 from welcore._data.frozen import Bools, Floats
 from welcore._data.schemes import TIE_TOLERANCE
-from welcore._reading.table import BadCellError, Cell, Column, plain_text
+from welcore._reading.table import Cell, Column, plain_text
 
-# Each cell is its two ends and its brackets. A limit is an interval with an infinite end.
-Split = tuple[Cell, Cell, str]
+# A cell's brackets as bits. Neither is set in (3, 7].
+LEFT_INCLUDED, RIGHT_EXCLUDED = 1, 2
 
-_LIMIT = re.compile(r"(<=|=<|>=|=>|<|>|=) *([^<>=]*\d[^<>=]*)")
-_SUFFIXED = re.compile(r"([^<>=]*\d) *([+-])")
-_BELOW = {"<": "()", "<=": "(]", "=<": "(]"}
-_ABOVE = {">": "(]", ">=": "[)", "=>": "[)"}
+# A limit is an interval with an infinite end.
+Split = tuple[Cell, Cell, int]
+
+_LIMIT = re.compile(r"(<=|=<|>=|=>|<|>|=)([^<>=\d]*\d[^<>=]*)")
+_BELOW = {"<": RIGHT_EXCLUDED, "<=": 0, "=<": 0}
+_ABOVE = {">": 0, ">=": LEFT_INCLUDED | RIGHT_EXCLUDED, "=>": LEFT_INCLUDED | RIGHT_EXCLUDED}
 
 
-def split_column(column: Column) -> tuple[Column, Column, list[str]]:
+def split_column(column: Column) -> tuple[Column, Column, NDArray[np.uint8]]:
     """The cells' left ends, their right ends and their brackets."""
-    parsed = column.parse_distinct(_split, column.cells)
-    rows = list(map(parsed.__getitem__, column.cells))
-    return column.parts([row[0] for row in rows]), column.parts([row[1] for row in rows]), [row[2] for row in rows]
+    lows, highs, brackets = column.cells.copy(), column.cells.copy(), bytearray(len(column.cells))
+    for row, cell in enumerate(column.cells):
+        if isinstance(cell, str) and not (cell[:1].isdigit() and cell[-1].isdigit()) and (text := plain_text(cell)):
+            split = _split(text)
+            if split is None:
+                raise DataError(f"{column.where(row)} is not an interval with two clear ends, as in (3, 7] or (3,5; 7]")
+            lows[row], highs[row], brackets[row] = split
+    return column.parts(lows), column.parts(highs), np.frombuffer(brackets, dtype=np.uint8)
 
 
-def _split(cell: Cell) -> Split:
-    text = plain_text(cell) if isinstance(cell, str) else ""
-    if not text:
-        return cell, cell, "(]"
-    if text[0] in "([]" and text[-1] in ")][":
-        return _interval(text)
-    if text[0] in "<>=" and (limit := _LIMIT.fullmatch(text)):
+def _split(text: str) -> Split | None:
+    first, last = text[0], text[-1]
+    if first in "([]" and last in ")][":
+        # An interval has two ends, so a lone comma parts them even where the decimal mark is a comma too.
+        ends = text[1:-1].split(";" if ";" in text else ", " if ", " in text else ",")
+        brackets = LEFT_INCLUDED * (first == "[") + RIGHT_EXCLUDED * (last != "]")
+        return (ends[0], ends[1], brackets) if len(ends) == 2 else None
+    if first in "<>=" and (limit := _LIMIT.fullmatch(text)):
         sign, value = limit.groups()
         if sign in _BELOW:
-            return -np.inf, value, _BELOW[sign]
-        return (value, np.inf, _ABOVE[sign]) if sign in _ABOVE else (value, value, "(]")
-    if text[-1] in "+-" and (suffixed := _SUFFIXED.fullmatch(text)):
-        return (suffixed[1], np.inf, "(]") if suffixed[2] == "+" else (-np.inf, suffixed[1], "(]")
-    return cell, cell, "(]"
-
-
-def _interval(text: str) -> Split:
-    # An interval has two ends, so a lone comma parts them even where the decimal mark is a comma too.
-    for separator in ";", ", ", ",":
-        ends = text[1:-1].split(separator)
-        if len(ends) == 2:
-            return ends[0], ends[1], ("[" if text[0] == "[" else "(") + ("]" if text[-1] == "]" else ")")
-    raise BadCellError("is not an interval with two clear ends, such as (3, 7] or (3,5; 7]")
+            return -math.inf, value, _BELOW[sign]
+        return (value, math.inf, _ABOVE[sign]) if sign in _ABOVE else (value, value, 0)
+    if last in "+-" and text[:-1].rstrip()[-1:].isdigit():
+        return (text[:-1], math.inf, 0) if last == "+" else (-math.inf, text[:-1], 0)
+    return text, text, 0
 
 
 def is_among(values: Floats, ends: Floats) -> Bools:

@@ -99,9 +99,11 @@ class Column:
         return attrs.evolve(self, cells=cells, written=self.written or self.cells)
 
     def keep(self, rows: Bools) -> Self:
-        return (
-            self if rows.all() else attrs.evolve(self, cells=list(compress(self.cells, rows)), lines=self.lines[rows])
-        )
+        if rows.all():
+            return self
+        flags = rows.tolist()
+        written = self.written and list(compress(self.written, flags))
+        return attrs.evolve(self, cells=list(compress(self.cells, flags)), lines=self.lines[rows], written=written)
 
 
 @attrs.frozen
