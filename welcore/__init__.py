@@ -11,3 +11,24 @@ from welcore._data.errors import (
 )
 from welcore._data.sample import Sample
 from welcore._data.version import __version__
+from welcore._estimation.npmle import npmle
+from welcore._plugins.hooks import hookimpl
+from welcore._plugins.lookup import model
+from welcore._plugins.registry import Registry
+
+__all__ = [
+    "ConvergenceError",
+    "DataError",
+    "Distribution",
+    "DistributionBatch",
+    "NotIdentifiedError",
+    "PluginError",
+    "Registry",
+    "Sample",
+    "WelcoreError",
+    "WelcoreWarning",
+    "__version__",
+    "hookimpl",
+    "model",
+    "npmle",
+]

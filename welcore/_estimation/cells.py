@@ -1,0 +1,69 @@
+"""One sample's NPMLEs under several sets of counts. A plain fit is a batch of one, so both share all later code."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from welcore._data.distribution import Distribution
+from welcore._data.frozen import Floats, Ints
+from welcore._data.ranks import sort_distinct
+from welcore._data.sample import Sample
+
+
+@attrs.frozen(eq=False)
+class Cells:
+    """`counts`, `masses` and `tail_mass` have a row for each resample. The last two fields are NaN where unstated."""
+
+    sample: Sample
+    counts: Ints
+    atoms: Floats
+    masses: Floats
+    tail_mass: Floats
+    stated_resolved: Floats | None = None
+    stated_lower: Floats | None = None
+
+    def lower(self) -> Floats:
+        """Each cell's left end: the resample's largest left end below the atom, or the atom where a row is exact."""
+        starts = row_starts(self.sample)
+        order = starts.argsort()
+        latest = np.zeros((len(self.counts), len(order) + 1), dtype=np.int64)
+        np.maximum.accumulate((self.counts[:, order] > 0) * np.arange(1, len(order) + 1), axis=1, out=latest[:, 1:])
+        begun = starts[order].searchsorted(self.atoms, side="right")
+        found: Floats = np.concatenate(([-np.inf], self.sample.left[order]))[latest[:, begun]]
+        if self.stated_lower is None:
+            return found
+        return np.where(np.isnan(self.stated_lower), found, self.stated_lower)
+
+
+def row_starts(sample: Sample) -> Floats:
+    """The least value that each row allows."""
+    return np.where(sample.left == sample.right, sample.left, np.nextafter(sample.left, np.inf))
+
+
+def single(sample: Sample, distribution: Distribution) -> Cells:
+    return Cells(
+        sample,
+        sample.counts[None],
+        distribution.atoms,
+        distribution.masses[None],
+        np.array([distribution.tail_mass]),
+        None if distribution._resolved is None else np.array([distribution._resolved]),
+        None if distribution._lower is None else distribution._lower[None],
+    )
+
+
+def stack(sample: Sample, counts: Ints, distributions: Sequence[Distribution]) -> Cells:
+    atoms, columns = sort_distinct(np.concatenate([each.atoms for each in distributions]))
+    rows = np.repeat(np.arange(len(counts)), [len(each.atoms) for each in distributions])
+    masses = np.zeros((len(counts), len(atoms)))
+    masses[rows, columns] = np.concatenate([each.masses for each in distributions])
+    resolved = lower = None
+    if any(each._resolved is not None for each in distributions):
+        resolved = np.array([each._resolved or (np.nan, np.nan) for each in distributions])
+    if any(each._lower is not None for each in distributions):
+        lower = np.full(masses.shape, np.nan)
+        lower[rows, columns] = np.concatenate(
+            [np.full(len(each.atoms), np.nan) if each._lower is None else each._lower for each in distributions]
+        )
+    return Cells(sample, counts, atoms, masses, np.array([each.tail_mass for each in distributions]), resolved, lower)

@@ -1,0 +1,109 @@
+"""The range in which one sample's NPMLE places its mass, as a weight between 0 and 1. See docs/method.md."""
+
+import attrs
+import numpy as np
+
+from welcore._data.frozen import Bools, Floats, Frozen
+from welcore._data.schemes import BUILTIN_SCHEMES, EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
+from welcore._estimation.cells import Cells, row_starts
+from welcore._estimation.visits import Visits, count_visits, on_one_schedule
+
+# The share of exact values from which an NPMLE behaves as an empirical distribution does.
+FAIR_SHARE = 0.1
+
+
+@attrs.frozen
+class Taper:
+    """The weight rises over the first `rise` of a sample's visits, and falls over the last `fall` of them."""
+
+    rise: float
+    fall: float
+
+
+TAPER = Taper(rise=0.1, fall=0.25)
+
+
+@attrs.frozen(slots=False, eq=False)
+class Resolution(Frozen):
+    """Hard edges (low, high] for each resample, and inside them a taper where `rises` or `falls` says so."""
+
+    low: Floats
+    high: Floats
+    scattered: Bools
+    rises: Bools
+    falls: Bools
+    visits: Visits | None = None
+
+    def covers(self, x: Floats) -> bool:
+        """Whether the weight is 1 at all of the increasing x, in every resample."""
+        return not len(x) or (self.visits is None and self.low.max() < x[0] and x[-1] <= self.high.min())
+
+    def weight(self, x: Floats) -> Floats:
+        weight = ((x > self.low[:, None]) & (x <= self.high[:, None])).astype(np.float64)
+        if self.visits is not None:
+            rise = np.maximum(self.visits.share_before(x) / TAPER.rise, ~self.rises[:, None])
+            fall = np.maximum(self.visits.share_after(x) / TAPER.fall, ~self.falls[:, None])
+            np.minimum(weight, np.minimum(rise, fall), out=weight)
+        return weight
+
+
+def hard_edges(low: Floats, high: Floats) -> Resolution:
+    never = np.zeros(len(low), dtype=np.bool_)
+    return Resolution(low, high, never, never, never)
+
+
+def resolve(cells: Cells) -> Resolution:
+    """What the rows resolve, narrowed to what the provider states. For another scheme, its provider knows best."""
+    found = hard_edges(_first_atom_if_left_censored(cells), _start_of_tail(cells))
+    builtin = cells.sample.scheme in BUILTIN_SCHEMES
+    if builtin and cells.sample.scheme not in ("complete", "right", "left"):
+        found = _with_few_exact_values(cells, found)
+    if cells.stated_resolved is None:
+        return found
+    low, high = cells.stated_resolved.T
+    if builtin:
+        return attrs.evolve(found, low=np.fmax(found.low, low), high=np.fmin(found.high, high))
+    return hard_edges(np.where(np.isnan(low), found.low, low), np.where(np.isnan(high), found.high, high))
+
+
+def _start_of_tail(cells: Cells) -> Floats:
+    high = np.full(len(cells.counts), np.inf)
+    if cells.tail_mass.any():
+        last_left = np.where(cells.counts > 0, cells.sample.left, -np.inf).max(axis=1)
+        high = np.where(cells.tail_mass > 0, last_left, high)
+    return high
+
+
+def _first_atom_if_left_censored(cells: Cells) -> Floats:
+    from_start = (cells.sample._kinds & LEFT_CENSORED) > 0
+    if not (from_start.any() and len(cells.atoms)):
+        return np.full(len(cells.counts), -np.inf)
+    first_start = np.where(cells.counts > 0, np.where(from_start, np.inf, row_starts(cells.sample)), np.inf).min(axis=1)
+    occupied = cells.masses > 0
+    first_atom = cells.atoms[occupied.argmax(axis=1)]
+    return np.where(occupied.any(axis=1) & (first_atom < first_start), first_atom, -np.inf)
+
+
+def _with_few_exact_values(cells: Cells, edges: Resolution) -> Resolution:
+    sample, counts = cells.sample, cells.counts
+    kinds = sample._kinds[:, None] == np.array([EXACT, LEFT_CENSORED, RIGHT_CENSORED, INTERVAL])
+    exact, left, right, bounded = (counts.astype(np.float64) @ kinds).T
+    one_sided = (bounded == 0) & ((left == 0) | (right == 0))
+    coarse = (exact < FAIR_SHARE * sample.n) & ~one_sided
+    if not coarse.any():
+        return edges
+
+    visits = count_visits(sample, counts)
+    grouped = coarse & on_one_schedule(sample, counts, visits)
+    scattered = coarse & ~grouped
+    # In a table of bins, a first bin (0, r] is a bin like the others.
+    unbounded = counts[:, sample.left == -np.inf].any(axis=1) if grouped.any() else grouped
+    low = np.where(grouped & (bounded > 0) & ~unbounded, -np.inf, edges.low)
+    if not scattered.any():
+        return attrs.evolve(edges, low=low)
+
+    # Only a row that is open on one side can leave mass beyond the visits on that side.
+    rises, falls = scattered & (left > 0), scattered & (right > 0)
+    first, last = visits.span()
+    low = np.where(scattered, np.where(rises, first, -np.inf), low)
+    return Resolution(low, np.where(falls, last, edges.high), scattered, rises, falls, visits)

@@ -1,0 +1,68 @@
+"""The times at which a sample's censored subjects were seen, and whether they form one schedule."""
+
+import attrs
+import numpy as np
+
+from welcore._data.frozen import Bools, Floats, Frozen, Ints
+from welcore._data.sample import Sample
+from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
+
+# A few wide rows nearly always show that visits are scattered, which spares looking at the rest.
+_WIDEST_ROWS = 16
+
+
+@attrs.frozen(slots=False, eq=False)
+class Visits(Frozen):
+    """`before[b, j]` is the number of visits of resample b before `times[j]`; a last column holds the total."""
+
+    times: Floats
+    before: Floats
+
+    def share_before(self, x: Floats) -> Floats:
+        return self.before[:, self.times.searchsorted(x, side="left")] / self._total
+
+    def share_after(self, x: Floats) -> Floats:
+        return 1 - self.before[:, self.times.searchsorted(x, side="right")] / self._total
+
+    def span(self) -> tuple[Floats, Floats]:
+        """Each resample's first and last visit."""
+        later = self.before[:, 1:]
+        return self.times[(later > 0).argmax(axis=1)], self.times[(later == later[:, -1:]).argmax(axis=1)]
+
+    @property
+    def _total(self) -> Floats:
+        return np.maximum(self.before[:, -1:], 1)
+
+
+def count_visits(sample: Sample, counts: Ints) -> Visits:
+    """A visit is a finite end of a censored row, other than the 0 of a left-censored (0, c]."""
+    ranks, kinds = sample.ranks, sample._kinds
+    with_left = ((kinds & (EXACT | LEFT_CENSORED)) == 0).nonzero()[0]
+    with_right = ((kinds & (EXACT | RIGHT_CENSORED)) == 0).nonzero()[0]
+    positions = np.concatenate((ranks.first[with_left] - 1, ranks.last[with_right]))
+    rows = np.concatenate((with_left, with_right))
+    before = np.zeros((len(counts), len(ranks.values) + 1))
+    for tally, resample in zip(before, counts, strict=True):
+        tally[1:] = np.bincount(positions, resample[rows], len(ranks.values))
+    return Visits(ranks.values, before.cumsum(axis=1))
+
+
+def on_one_schedule(sample: Sample, counts: Ints, visits: Visits) -> Bools:
+    """Whether the visits are a fixed grid, on which the NPMLE is multinomial and so √n-normal."""
+    seen = visits.before[:, 1:] > visits.before[:, :-1]
+    distinct = seen.sum(axis=1)
+    # Scattered visits give an NPMLE of about n^⅓ cells: with no more times than that, each time is estimated alone.
+    grouped: Bools = distinct.astype(np.float64) ** 3 <= 4.0 * sample.n
+    bounded = (sample._kinds == INTERVAL).nonzero()[0]
+    if grouped.all() or not len(bounded):
+        return grouped
+
+    # Or the bounded rows are the bins of a table: none has a visit inside, and their ends are most of the visits.
+    start, end = sample.ranks.first[bounded] - 1, sample.ranks.last[bounded]
+    widest = np.argpartition(start - end, min(_WIDEST_ROWS, len(bounded) - 1))[:_WIDEST_ROWS]
+    straddles = visits.before[:, end[widest]] > visits.before[:, start[widest] + 1]
+    for b in (~grouped & ~(straddles & (counts[:, bounded[widest]] > 0)).any(axis=1)).nonzero()[0]:
+        present = counts[b, bounded] > 0
+        if not (visits.before[b, end[present]] > visits.before[b, start[present] + 1]).any():
+            grouped[b] = 2 * len(np.union1d(start[present], end[present])) >= distinct[b]
+    return grouped
