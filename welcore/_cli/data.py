@@ -1,0 +1,99 @@
+"""The options that say where the data are and how to read them, shared by `fit` and `npmle`."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import click
+
+from welcore._cli import values
+from welcore._cli.terminal import noting_warnings
+from welcore._data.sample import Sample
+from welcore._reading import load_example, read_samples
+from welcore._reading.dates import DATE_ORDERS, UNITS
+from welcore._reading.examples import EXAMPLES
+from welcore._reading.groups import order_groups
+from welcore._reading.options import BRACKETS
+from welcore._reading.status import CODINGS
+
+_CODINGS_HELP = "; ".join(f"{name}: {coding.meaning}" for name, coding in CODINGS.items())
+
+# Apart from the first two, each is the keyword of `read_samples` with the same name.
+_OPTIONS = [
+    click.argument("file", required=False),
+    click.option("--example", metavar="NAME", help=f"Published data in place of FILE: {', '.join(EXAMPLES)}."),
+    click.option("--group", metavar="COL", help="The column of group labels."),
+    click.option(
+        "--reference", metavar="LABEL", help="The reference group. Default: a control, else the first sorted."
+    ),
+    click.option("--groups", metavar="A,B", callback=values.comma_list, help="Use only these groups."),
+    click.option("--exact-labels", is_flag=True, help="Keep AA and aa apart, and take NA as a label."),
+    click.option("--left", metavar="COL", help="Left ends of (left, right]. A blank, NA or Inf is an open end."),
+    click.option("--right", metavar="COL", help="Right ends. Equal ends are an exact value."),
+    click.option("--time", metavar="COL", help="Times or values, with --status."),
+    click.option("--status", metavar="COL", help="How each time is censored."),
+    click.option("--coding", metavar="NAME", help=f"What the status codes mean ({_CODINGS_HELP})."),
+    click.option("--value", metavar="COL", help="One column with cells such as 1.2, <0.5, >120, 12+ and (3, 7]."),
+    click.option("--brackets", type=click.Choice(BRACKETS), help="Whether [3, 7] includes 3, or is R's (3, 7]."),
+    click.option("--count", metavar="COL", help="The number of subjects in each row."),
+    click.option("--scheme", metavar="NAME", help="The censoring scheme. Default: the simplest that fits."),
+    click.option(
+        "--extra", metavar="NAME=COL", multiple=True, callback=values.pairs, help="A column that the scheme needs."
+    ),
+    click.option("--origin", metavar="COL|DATE", help="Measure dates from this column, or from a date (2024-01-31)."),
+    click.option("--unit", metavar="UNIT", help=f"For dates and durations: {', '.join(UNITS)}. Default: days."),
+    click.option("--date-order", type=click.Choice(DATE_ORDERS), help="The order in dates such as 01/02/2024."),
+    click.option("--decimal", metavar="MARK", help="The decimal mark, '.' or ',', where the file does not show it."),
+    click.option("--delimiter", metavar="CHAR", help="What parts the cells: a character, tab or space."),
+    click.option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1251."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--drop-missing", is_flag=True, help="Leave out rows with a missing value, and count them."),
+]
+
+
+def data_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+@attrs.frozen
+class Data:
+    """The samples, the reference first, and what a reader of the results should know of where they came from."""
+
+    samples: dict[str, Sample]
+    dropped: int
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"dropped_rows": self.dropped, "data_notes": self.notes}
+
+    def below(self, text: str) -> str:
+        """A result's text with the notes under it."""
+        return "\n".join([text.rstrip("\n"), *(f"Data: {note}" for note in self.notes)])
+
+
+def load(file: str | None, example: str | None, **options: Any) -> Data:
+    if (file is None) == (example is None):
+        raise click.UsageError("Give either a FILE (- for standard input) or --example NAME.")
+    if example is not None:
+        return _example(example, **options)
+    with noting_warnings() as notes:
+        samples = read_samples(_standard_input() if file == "-" else file, **options)
+    return Data(samples, samples.dropped, notes)
+
+
+def _standard_input() -> Any:
+    if sys.stdin is None:
+        raise click.UsageError("Standard input is closed.")
+    return sys.stdin.buffer
+
+
+def _example(name: str, reference: str | None, **options: Any) -> Data:
+    for option, value in options.items():
+        if value not in (None, False):
+            raise click.UsageError(f"--{option.replace('_', '-')} describes a FILE, and does not go with --example.")
+    samples = load_example(name)
+    labels = list(samples) if reference is None else order_groups(samples, reference)
+    return Data({label: samples[label] for label in labels}, 0, [EXAMPLES[name].about])

@@ -1,0 +1,71 @@
+"""The values of options that click has no type for."""
+
+import csv
+import json
+from typing import Any
+
+import click
+
+
+def pairs(ctx: click.Context, param: click.Parameter, items: tuple[str, ...]) -> dict[str, str] | None:
+    """A repeated KEY=VALUE option."""
+    found = {}
+    for item in items:
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals):
+            raise click.BadParameter(f"{item!r} must have the form {param.metavar}")
+        if key in found:
+            raise click.BadParameter(f"{key!r} is given twice")
+        found[key] = value
+    return found or None
+
+
+def comma_list(ctx: click.Context, param: click.Parameter, text: str | None) -> list[str] | None:
+    """Items parted by commas, with double quotes around one that holds a comma."""
+    return None if text is None else next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+
+
+def window(ctx: click.Context, param: click.Parameter, text: str) -> str | tuple[float, float] | None:
+    if text.lower() in ("common", "none"):
+        return "common" if text.lower() == "common" else None
+    try:
+        low, high = map(float, text.split(","))
+        if low < high:
+            return low, high
+    except ValueError:
+        pass
+    raise click.BadParameter(f"{text!r} must be common, none, or LOW,HIGH with LOW below HIGH")
+
+
+def proportion(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+    # FloatRange lets NaN through.
+    if value is not None and not 0 < value < 1:
+        raise click.BadParameter(f"{value:g} must lie between 0 and 1")
+    return value
+
+
+def _model_options(ctx: click.Context, param: click.Parameter, items: tuple[str, ...]) -> dict[str, Any]:
+    options = pairs(ctx, param, items) or {}
+    for key in options.keys() & {"name", "registry"}:
+        raise click.BadParameter(f"{key!r} cannot be an option of a model")
+    return {key: _json_or_text(value) for key, value in options.items()}
+
+
+def _json_or_text(text: str) -> Any:
+    for reader in json.loads, float:
+        try:
+            return reader(text)
+        except ValueError:
+            pass
+    return {"True": True, "False": False}.get(text, text)
+
+
+model_option = click.option(
+    "--option",
+    "model_options",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=_model_options,
+    help="An option of the model, such as basis=log or power=2. Repeat it for several.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
