@@ -44,6 +44,7 @@ class Sample(Frozen):
     extra: Mapping[str, NDArray[Any]]
     _kinds: Kinds
     _lines: Ints | None  # each row's line in the file that it came from
+    _indices: Ints | None  # each row's index as the caller gave it, once rows have been taken out
     _settled: bool  # ties and open ends have been dealt with, and must not be again
 
     def __init__(
@@ -95,6 +96,7 @@ class Sample(Frozen):
             extra=_extra_columns(extra, scheme, left),
             _kinds=kinds,
             _lines=None,
+            _indices=None,
             _settled=False,
         )
 
@@ -102,6 +104,12 @@ class Sample(Frozen):
     def ranks(self) -> Ranks:
         """The rows as ranges on the sorted, distinct ends. Providers that use it share the core's one sort."""
         return rank_rows(self.left, self.right)
+
+    def describe_row(self, index: int) -> str:
+        """A row as an error message should name it: by its line in the file, or by the caller's own index."""
+        if self._lines is not None:
+            return f"the row on line {self._lines[index]}"
+        return row_name(index if self._indices is None else self._indices[index])
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, rows={len(self.left)}, scheme={self.scheme!r})"
@@ -219,13 +227,10 @@ def take_rows(sample: Sample, rows: Ints, counts: Ints) -> Sample:
         extra=FrozenMapping({name: column[rows] for name, column in sample.extra.items()}),
         _kinds=sample._kinds[rows],
         _lines=None if sample._lines is None else sample._lines[rows],
+        _indices=rows if sample._indices is None else sample._indices[rows],
     )
 
 
 def with_lines(sample: Sample, lines: Ints) -> Sample:
     """Remember each row's line in its file, so that a later error can point to it."""
     return altered(sample, _lines=lines)
-
-
-def describe_row(sample: Sample, index: int) -> str:
-    return row_name(index) if sample._lines is None else f"the row on line {sample._lines[index]}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from welcore._data.errors import DataError
 from welcore._data.frozen import Floats
-from welcore._data.sample import Sample, altered, describe_row, take_rows
+from welcore._data.sample import Sample, altered, take_rows
 from welcore._data.schemes import TIE_TOLERANCE
 
 
@@ -52,5 +52,5 @@ def _close_ends(sample: Sample) -> Sample:
     right = np.where(moved, np.nextafter(sample.right, -np.inf), sample.right)
     empty = np.flatnonzero(moved & (right <= sample.left))
     if empty.size:
-        raise DataError(f"right_open: {describe_row(sample, empty[0])} excludes the only value that it allows")
+        raise DataError(f"right_open: {sample.describe_row(empty[0])} excludes the only value that it allows")
     return altered(sample, right=right, right_open=np.zeros_like(moved), _settled=True)

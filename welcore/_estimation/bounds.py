@@ -40,7 +40,4 @@ class Bounds:
         """dθ/d(free)."""
         below, above = self.low > -np.inf, self.high < np.inf
         slope = np.where(below, theta - self.low, 1) * np.where(above, self.high - theta, 1)
-        return slope / np.where(below & above, self.high - self.low, 1)
-
-    def contain(self, theta: Floats) -> bool:
-        return bool(((self.low < theta) & (theta < self.high)).all())
+        return np.asarray(slope / np.where(below & above, self.high - self.low, 1))

@@ -58,16 +58,16 @@ class Estimate(Frozen):
 
     @property
     def theta(self) -> Floats:
-        return self.solution.theta[0]
+        return self.solution.theta.ravel()
 
     @property
     def eta(self) -> Floats:
-        return self.solution.eta[0]
+        return self.solution.eta.ravel()
 
     @cached_property
     def residual(self) -> Floats:
         """The terms of (3.10) at θ̃, at the pooled points."""
-        return read_only(self.solution.equations.residual(self.solution.eta)[0])
+        return read_only(self.solution.equations.residual(self.solution.eta).ravel())
 
     @cached_property
     def ks_statistic(self) -> float:
@@ -100,7 +100,7 @@ class Estimate(Frozen):
 
     def atom_columns(self, which: int) -> Ints:
         """For each atom of one NPMLE, the pooled point at which its mass sits."""
-        return self.pooled.points.searchsorted(positions(self.groups[which].cells, self.placement)[0])
+        return self.pooled.points.searchsorted(positions(self.groups[which].cells, self.placement).ravel())
 
 
 def estimate(groups: Sequence[Group], model: Model, window_choice: WindowChoice, placement: str) -> Estimate:

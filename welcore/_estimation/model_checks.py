@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from welcore._data.errors import DataError, PluginError
 from welcore._data.frozen import Bools, Floats
-from welcore._data.sample import Sample, describe_row
+from welcore._data.sample import Sample
 from welcore._estimation import model_calls
 from welcore._plugins.contracts import Model
 
@@ -75,10 +75,11 @@ def outside_domain(offset: Floats, basis: Floats, which: int) -> Bools:
 
 def check_domain(model: Model, sample: Sample, which: int, label: str, edges: tuple[float, float]) -> None:
     """Every right end inside the edges may become an atom, in the fit or in a resample."""
-    rows = ((sample.right > edges[0]) & (sample.right <= edges[1]) & (sample.right < np.inf)).nonzero()[0]
+    ends = np.where(sample.right_open, np.nextafter(sample.right, -np.inf), sample.right)
+    rows = ((ends > edges[0]) & (ends <= edges[1]) & (sample.right < np.inf) & (sample.counts > 0)).nonzero()[0]
     if not len(rows):
         return
-    x = sample.right[rows]
+    x = ends[rows]
     offset = model_calls.log_phi(model, x, np.array(model.start, dtype=np.float64))
     outside = outside_domain(offset, model_calls.basis(model, x), which).nonzero()[0]
     if len(outside):
@@ -86,7 +87,7 @@ def check_domain(model: Model, sample: Sample, which: int, label: str, edges: tu
         reason = "gives it no chance of being drawn" if offset[first] == -np.inf else "is not defined there"
         others = f" ({len(outside)} such rows in all)" if len(outside) > 1 else ""
         raise DataError(
-            f"{label}: {describe_row(sample, rows[first])} has the value {round(float(x[first]), 300):.15g}, outside "
+            f"{label}: {sample.describe_row(rows[first])} has the value {sample.right[rows[first]]:.15g}, outside "
             f"the domain of the model {model.name!r}, which {reason}{others}"
         )
 

@@ -52,7 +52,7 @@ class Npmle(Distribution):
     @cached_property
     def lower(self) -> Floats:
         """The left ends of the cells; an exact atom is its own."""
-        return read_only(single(self._sample, self).lower()[0])
+        return read_only(single(self._sample, self).lower().ravel())
 
     @cached_property
     def resolved(self) -> tuple[float, float]:
@@ -80,7 +80,7 @@ def npmle(sample: Any, *, provider: str | Provider | None = None, registry: Regi
     return result
 
 
-def solve(sample: Sample, providers: Sequence[Provider]) -> tuple[Npmle, Sequence[Provider]]:
+def solve(sample: Sample, providers: Sequence[Provider]) -> tuple[Npmle, tuple[Provider, ...]]:
     """The first certified answer for a settled sample, and the providers from the one that gave it on."""
     reasons: list[str] = []
     for place, provider in enumerate(providers):
@@ -92,7 +92,7 @@ def solve(sample: Sample, providers: Sequence[Provider]) -> tuple[Npmle, Sequenc
         if not isinstance(answer, Distribution):
             raise PluginError(f"provider {provider.name!r} returned a {type(answer).__name__}, not a Distribution")
         notes = [f"{reason}, so {provider.name!r} took over" for reason in reasons]
-        return Npmle(answer, sample, provider, notes), providers[place:]
+        return Npmle(answer, sample, provider, notes), tuple(providers[place:])
     raise ConvergenceError("; ".join(reasons))
 
 

@@ -24,13 +24,13 @@ class EtaReader:
     def __call__(self, theta: Floats) -> Floats:
         """η for each row of θ, and NaN for one outside the parameter space."""
         values = np.full(theta.shape, np.nan)
-        for row in np.isfinite(theta).all(axis=1).nonzero()[0]:
+        for row in np.flatnonzero(np.isfinite(theta).all(axis=1)):
             values[row] = model_calls.trial_log_phi(self._design.model, self._design.probes, theta[row])
         values[~np.isfinite(values)] = np.nan
-        return (values - self._offset) @ self._inverse.T
+        return np.asarray((values - self._offset) @ self._inverse.T)
 
     def rounding(self, theta: Floats) -> Floats:
-        return np.abs(self._inverse) @ self._design.rounding(self._z, theta)
+        return np.asarray(np.abs(self._inverse) @ self._design.rounding(self._z, theta))
 
 
 def find_theta(design: Design, targets: Floats, start: Floats) -> tuple[Floats, Bools]:

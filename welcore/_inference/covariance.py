@@ -1,0 +1,53 @@
+"""Theorem 1 without resampling: the sandwich (A.9), with each sample's part from its NPMLE's information."""
+
+import numpy as np
+
+from welcore._data.errors import NotIdentifiedError, PluginError
+from welcore._data.frozen import Floats
+from welcore._data.schemes import BUILTIN_SCHEMES
+from welcore._estimation.estimate import Estimate, Group
+from welcore._estimation.npmle import call_provider
+from welcore._inference.information import integral_covariance
+
+
+def eta_covariance(estimate: Estimate) -> Floats:
+    """Σ₁⁻¹ V Σ₁⁻¹, where Σ₁ is the Hessian (A.2) and V the covariance of the integrals in (3.10)."""
+    equations, eta = estimate.solution.equations, estimate.solution.eta
+    chance0, chance1 = equations.chances(eta)
+    share0, share1 = estimate.pooled.shares
+    middle = windowed_covariance(estimate, 0, share0 * chance1.T * equations.z)
+    middle += windowed_covariance(estimate, 1, share1 * chance0.T * equations.z)
+    bread = np.linalg.inv(equations.derivatives(eta)[1][0])
+    return bread @ middle @ bread
+
+
+def to_theta(estimate: Estimate, covariance: Floats) -> Floats:
+    """Carry a covariance of η̃ over to θ̃."""
+    inverse = np.linalg.inv(estimate.design.jacobian(estimate.theta))
+    carried = inverse @ covariance @ inverse.T
+    return np.asarray((carried + carried.T) / 2)
+
+
+def windowed_covariance(estimate: Estimate, which: int, integrands: Floats) -> Floats:
+    """The covariance of ∫ k·h dF̂, or of the same over Ĝ, for integrands h given at the pooled points."""
+    group = estimate.groups[which]
+    at_atoms = integrands[estimate.atom_columns(which)] * estimate.window.weight(group.npmle.atoms)[:, None]
+    if group.sample.scheme in BUILTIN_SCHEMES:
+        return integral_covariance(group.sample, group.npmle, at_atoms)
+    return _from_provider(group, at_atoms)
+
+
+def _from_provider(group: Group, integrands: Floats) -> Floats:
+    provider = group.providers[0]
+    own = getattr(provider, "covariance", None)
+    if own is None:
+        raise NotIdentifiedError(
+            f"provider {provider.name!r} gives no covariance for the scheme {group.sample.scheme!r}"
+        )
+    answer = call_provider(provider, lambda: np.array(own(group.sample, group.npmle, integrands), dtype=np.float64))
+    q = integrands.shape[1]
+    if answer.size == q == 1:
+        answer = answer.reshape(1, 1)
+    if answer.shape != (q, q) or not np.isfinite(answer).all() or (answer.diagonal() < -1e-12).any():
+        raise PluginError(f"provider {provider.name!r}: covariance must return a {q} × {q} covariance, not {answer!r}")
+    return answer

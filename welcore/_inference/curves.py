@@ -1,0 +1,110 @@
+"""Theorem 2: intervals and bands for F̃ and G̃, and intervals for their quantiles and restricted means."""
+
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from welcore._data.distribution import Distribution
+from welcore._data.frozen import Floats
+from welcore._data.sample import Sample
+from welcore._inference.answers import Band, Interval, as_level, normal_quantile
+
+# With fewer subjects than this beyond a point, resamples understate the error of a censored sample's curve there.
+_AT_RISK = 10
+_CURVE_ROUNDING = 1e-7  # resampled curves are kept in single precision
+
+
+@attrs.frozen(slots=False, eq=False)
+class Curve:
+    """One fitted distribution, and how its resamples deviate from it on a grid. Deviations step at the grid."""
+
+    sample: Sample
+    fitted: Distribution
+    grid: Floats
+    deviations: Floats
+
+    def interval(self, x: Floats, confidence_level: float) -> Interval:
+        """Wilson's interval, for as many subjects as would give the bootstrap's standard error."""
+        z = normal_quantile(confidence_level)
+        least, most, end = self._bounds(x)
+        low, high = self._wilson(least, self._error_at(x), -z), self._wilson(most, self._error_at(end), z)
+        return Interval(least, low[()], high[()], confidence_level, "Wilson", standard_error=self._error_at(x)[()])
+
+    def band(self, confidence_level: float) -> Band:
+        """Its width is a standard error plus half the largest, since the error alone is too noisy in the tails."""
+        first, last = self._trusted_range()
+        fitted = self.fitted
+        cell_starts = np.nextafter(fitted.lower[fitted.lower < fitted.atoms], np.inf)
+        x = np.union1d(np.append(fitted.atoms, (first, last)), cell_starts)
+        x = x[(x >= first) & (x <= last)]
+        columns = slice(max(self._column(first), 0), self._column(last) + 1)
+        floor = max(self._errors[columns].max() / 2, 1e-300)
+        largest = (np.abs(self.deviations[:, columns]) / (self._errors[columns] + floor)).max(axis=1)
+        multiple = np.quantile(largest, as_level(confidence_level), method="weibull")
+
+        least, most, end = self._bounds(x)
+        low = np.maximum.accumulate(least - multiple * (self._error_at(x) + floor))
+        high = np.minimum.accumulate((most + multiple * (self._error_at(end) + floor))[::-1])[::-1]
+        return Band(x, least, low.clip(0, 1), high.clip(0, 1), confidence_level)
+
+    def resampled_quantiles(self, p: float) -> tuple[Floats, Floats]:
+        """The ends of the cell in which each resample reaches p. For one that never does, they are its tail's."""
+        fitted, grid = self.fitted, self.grid
+        reached = fitted.cdf(grid) + self.deviations >= p - _CURVE_ROUNDING
+        column = reached.argmax(axis=1)
+        # Where the grid skips atoms, the fitted curve shifted by the deviation finds the one between its points.
+        shifted = (p - _CURVE_ROUNDING - self.deviations[np.arange(len(column)), column]).clip(0, 1)
+        following = np.append(fitted.atoms, np.inf)[
+            fitted.atoms.searchsorted(np.append(-np.inf, grid)[column], "right")
+        ]
+        upper = np.minimum(np.maximum(fitted.quantile(shifted), following), grid[column])
+        upper[~reached.any(axis=1)] = np.inf
+        cell = fitted.atoms.searchsorted(upper)
+        start = np.append(fitted.lower, fitted._tail_start)[cell]
+        return np.minimum(start, upper), upper
+
+    def resampled_mean_changes(self, upto: float) -> Floats:
+        """A restricted mean is `upto` less the area under the cdf."""
+        edges = np.minimum(np.append(self.grid, upto if upto < np.inf else self.grid[-1]), upto)
+        return np.asarray(-self.deviations @ np.maximum(np.diff(edges), 0))
+
+    @cached_property
+    def _errors(self) -> Floats:
+        errors: Floats = self.deviations.std(axis=0, ddof=1, dtype=np.float64)
+        return errors
+
+    def _column(self, x: Any) -> Any:
+        return self.grid.searchsorted(x, side="right") - 1
+
+    def _error_at(self, x: Floats) -> Floats:
+        return np.asarray(np.append(self._errors, 0)[self._column(x)])
+
+    def _bounds(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """Inside a cell the cdf is known only to lie between two values. The third is where it takes the greater."""
+        least, most = self.fitted.cdf_bounds(x)
+        return least, most, np.where(most > least + _CURVE_ROUNDING, self.fitted.quantile(most), x)
+
+    def _wilson(self, p: Floats, error: Floats, z: float) -> Floats:
+        variance = p * (1 - p)
+        regular = (variance > _CURVE_ROUNDING**2) & (error > _CURVE_ROUNDING**2)
+        inverse_n = np.where(regular, error**2 / np.where(regular, variance, 1), 1 / self.sample.n)
+        pull = z * z * inverse_n
+        limit = (p + pull / 2 + z * np.sqrt(inverse_n * (variance + pull / 4))) / (1 + pull)
+        return np.asarray(np.clip(limit, 0, p) if z < 0 else np.clip(limit, p, 1))
+
+    def _trusted_range(self) -> tuple[float, float]:
+        sample, (low, high) = self.sample, self.fitted.resolved
+        first, last = max(low, float(self.grid[0])), min(high, float(self.grid[-1]))
+        enough = min(_AT_RISK, sample.n / 4)
+        if (sample.right == np.inf).any():
+            last = min(last, -_nth_smallest(-sample.left, sample, enough))
+        if (sample.left == -np.inf).any():
+            first = max(first, _nth_smallest(sample.right, sample, enough))
+        return (first, last) if first <= last else (max(low, float(self.grid[0])), min(high, float(self.grid[-1])))
+
+
+def _nth_smallest(values: Floats, sample: Sample, n: float) -> float:
+    order = values.argsort()
+    return float(values[order[sample.counts[order].cumsum().searchsorted(n)]])

@@ -1,0 +1,81 @@
+"""The tests that the groups do not differ (φ ≡ 1), and that the model fits."""
+
+import numpy as np
+
+from welcore._data.frozen import Floats
+from welcore._data.schemes import BUILTIN_SCHEMES
+from welcore._estimation.design import ROUNDING
+from welcore._estimation.equations import integrate
+from welcore._estimation.estimate import Estimate, Group
+from welcore._estimation.parameters import find_theta
+from welcore._estimation.resolution import resolve
+from welcore._inference.answers import HypothesisTest, chi_squared_pvalue, resampled_pvalue
+from welcore._inference.covariance import windowed_covariance
+from welcore._inference.features import AddedTerms, moment_differences
+from welcore._inference.resampling import Resamples
+
+# A direction with less than this share of the largest variance is a constraint, not a degree of freedom.
+_NO_VARIANCE = 1e-9
+
+
+def is_root_n(group: Group) -> bool:
+    """Whether (AS6) is known to hold. For scattered visits it is not (Remark 2)."""
+    if group.sample.scheme not in BUILTIN_SCHEMES:
+        return bool(getattr(group.providers[0], "root_n", False))
+    return not resolve(group.cells).scattered[0]
+
+
+def null_theta(estimate: Estimate) -> Floats | None:
+    """The θ at which φ ≡ 1, if the model has one."""
+    solution, design = estimate.solution, estimate.design
+    offset, z = design.terms(estimate.pooled.points[solution.modelled])
+    if np.abs(offset).max() > 1e-9 + 100 * design.rounding(z, design.anchor).max():
+        return None
+    (theta,), (reached,) = find_theta(design, np.zeros((1, len(design.anchor))), design.anchor)
+    return np.where(np.abs(theta) <= ROUNDING * np.abs(design.anchor), 0.0, theta) if reached else None
+
+
+def equality_test(estimate: Estimate, resamples: Resamples | None) -> HypothesisTest:
+    """The score test of φ ≡ 1: both samples give the window the same mass, and h2 the same integral over it."""
+    equations = estimate.solution.equations
+    observed = moment_differences(equations.weight0, equations.weight1, equations.z, estimate.pooled.shares)[0]
+    if resamples is None:
+        covariance = windowed_covariance(estimate, 0, equations.z) + windowed_covariance(estimate, 1, equations.z)
+    else:
+        covariance = _covariance(resamples.moments[resamples.solved])
+    whitening = _whitening(covariance)
+    statistic, degrees = float(((observed @ whitening) ** 2).sum()), whitening.shape[1]
+    pvalue = float(chi_squared_pvalue(statistic, degrees)) if degrees else 1.0
+    return HypothesisTest(statistic, pvalue, "score test of φ ≡ 1", degrees)
+
+
+def goodness_of_fit(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
+    if np.count_nonzero(estimate.solution.modelled) <= len(estimate.theta):
+        return HypothesisTest(0.0, 1.0, "none: with as many parameters as values, the model fits any data", 0)
+    if all(map(is_root_n, estimate.groups)):
+        resampled = resamples.ks[resamples.solved]
+        pvalue = resampled_pvalue(estimate.ks_statistic, resampled)
+        return HypothesisTest(estimate.ks_statistic, pvalue, "Kolmogorov–Smirnov (5.1)", None, resampled)
+    return _added_term_test(estimate, resamples)
+
+
+def _added_term_test(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
+    """Under the model, (3.10) holds with any further function in place of h2. Its left side is the score."""
+    observed = integrate(estimate.residual[None], AddedTerms.of(estimate)(estimate.pooled.points))[0]
+    scores = resamples.scores[resamples.solved]
+    whitening = _whitening(_covariance(scores))
+    statistic = float(((observed @ whitening) ** 2).sum())
+    resampled = (((scores - observed) @ whitening) ** 2).sum(axis=1)
+    pvalue = resampled_pvalue(statistic, resampled)
+    return HypothesisTest(statistic, pvalue, "added-term score test", whitening.shape[1], resampled)
+
+
+def _covariance(values: Floats) -> Floats:
+    return np.atleast_2d(np.cov(values, rowvar=False))
+
+
+def _whitening(covariance: Floats) -> Floats:
+    """Columns that turn a vector with this covariance into independent standard normals."""
+    variances, directions = np.linalg.eigh(covariance)
+    kept = variances > max(_NO_VARIANCE * variances[-1], 1e-22)
+    return np.asarray(directions[:, kept] / np.sqrt(variances[kept]))
