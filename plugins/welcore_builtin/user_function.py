@@ -17,6 +17,9 @@ _PROBES = (
     np.array([0.0, 1.0, 1.0, 0.0, 1.0, 0.0, 0.0]),
 )
 
+# Some of those points, with another length, range and middle.
+_PART = slice(1, -2)
+
 _Reader = Callable[[Callable[..., Any], Floats], Floats]
 
 
@@ -37,13 +40,13 @@ class UserFunction:
             for x in _PROBES:
                 try:
                     with np.errstate(all="ignore"):
-                        whole, part = _table(read, function, x), _table(read, function, x[1:-1])
+                        whole, part = _table(read, function, x), _table(read, function, x[_PART])
                 except Exception as error:
                     if read is _by_rows and x is _PROBES[0]:
                         problem = f"{type(error).__name__}: {error}"
                     continue
                 if whole.shape[1] == part.shape[1] > 0:
-                    _require_pointwise(option, whole[1:-1], part)
+                    _require_pointwise(option, whole[_PART], part)
                     return cls(option, function, whole.shape[1], read)
         raise welcore.DataError(
             f"{option} must take an array x and return a number, or a row of numbers, for each x; on trial values "

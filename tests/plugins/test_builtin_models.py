@@ -117,6 +117,7 @@ def test_a_weight_model_is_nan_outside_its_parameter_space():
         ("logistic", {"basis": "cubic"}, "linear, log, quadratic, not 'cubic'"),
         ("logistic", {"basis": [1, 2]}, "basis must be a function"),
         ("logistic", {"basis": lambda x: x - x.mean()}, "each x alone"),
+        ("logistic", {"basis": lambda x: x - np.median(x)}, "each x alone"),
         ("logistic", {"basis": lambda x: x[:-1]}, "basis must take an array"),
         ("logistic", {"basis": lambda x: None}, "basis must take an array"),
         ("logistic", {"basis": lambda x, y: x}, "missing 1 required"),

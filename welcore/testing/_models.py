@@ -83,7 +83,7 @@ def _pointwise(trial: _Trial) -> None:
     functions = {"log_phi": partial(log_phi, trial.model, theta=trial.thetas[-1])}
     if len(trial.model.parameters) > 1:
         functions["h2"] = trial.model.h2
-    some = np.arange(len(trial.x))[:1:-2]
+    some = np.arange(len(trial.x))[-3:0:-2]  # another order, range and middle
     for name, function in functions.items():
         whole, part = np.asarray(function(trial.x)), np.asarray(function(read_only(trial.x[some])))
         require(np.allclose(whole[some], part, rtol=1e-9, atol=1e-12), f"{name} at one x changes with the other points")

@@ -221,8 +221,10 @@ def _batch_equals_npmle(provider: Any, sample: Sample) -> None:
     if getattr(provider, "npmle_batch", None) is None:
         raise Skipped("it has no npmle_batch")
     counts = _resample_counts(sample, 8)
-    batch = provider.npmle_batch(sample, counts, _solve(provider, sample))
+    start = _solve(provider, sample)
+    batch = provider.npmle_batch(sample, counts, start)
     require(isinstance(batch, DistributionBatch), f"npmle_batch returned a {type(batch).__name__}")
+    require(start._resolved is None or batch.resolved is not None, "npmle_batch must state resolved, as npmle does")
     for name, shape in ("masses", (8, len(batch.atoms))), ("tail_mass", (8,)), ("resolved", (8, 2)):
         value = getattr(batch, name)
         if value is not None or name != "resolved":
