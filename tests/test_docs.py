@@ -1,0 +1,68 @@
+"""The code in the manual runs, and its links lead somewhere. doc_pages.py says how a block is marked."""
+
+import os
+import re
+import subprocess
+import sys
+
+import doc_pages
+import pytest
+from doc_pages import REPOSITORY
+
+PAGES = sorted([*REPOSITORY.glob("docs/**/*.md"), *REPOSITORY.glob("plugins/*/README.md")])
+
+
+def name(page):
+    return page.relative_to(REPOSITORY).as_posix()
+
+
+def has_code(page):
+    found = doc_pages.blocks(page.read_text(encoding="utf-8"))
+    return any(block.language == "python" or doc_pages.commands(block) for block in found)
+
+
+def run(page, folder):
+    """In a process of its own, as a page may install a plugin."""
+    return subprocess.run(
+        [sys.executable, doc_pages.__file__, str(page)],
+        cwd=folder,
+        env=os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1"},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
+    )
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if has_code(page)], ids=name)
+def test_the_code_of_a_page_runs(page, tmp_path):
+    done = run(page, tmp_path)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted(REPOSITORY.glob("*.md"))], ids=name)
+def test_the_links_of_a_page_lead_to_files(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "passes"),
+    [
+        ("```python\nx = 0\n```\n```python\n1 / x\n```\n", False),
+        ("<!-- test: skip -->\n```python\n1 / 0\n```\n", True),
+        ("<!-- test: skip -->\n```python\n```\n\n1. Then:\n\n   ```python\n   1 / 0\n   ```\n", False),
+        ("<!-- test: skpi -->\n```python\n```\n", False),
+        (
+            "<!-- test: save a/b.csv -->\n```csv\nx\n```\n```python\nassert open('a/b.csv').read() == 'x\\n'\n```\n",
+            True,
+        ),
+        ("```sh\nwelcore \\\n  --no-such-option\n```\n", False),
+        ("<!-- test: exit 2 -->\n```sh\nfalse\nwelcore --no-such-option\n```\n", True),
+    ],
+)
+def test_the_runner_notices_what_fails(text, passes, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(text)
+    assert (run(page, tmp_path).returncode == 0) == passes
