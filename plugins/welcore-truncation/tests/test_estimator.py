@@ -89,10 +89,12 @@ def test_no_events():
 @pytest.mark.parametrize(
     ("entry", "time", "event", "explanation"),
     [
-        ([0, 0, 4, 5], [1, 3, 6, 7], [1, 1, 1, 0], "empty at 3, where all 1 at risk have the event.*survival to 4"),
+        ([0, 0, 4, 5], [1, 3, 6, 7], [1, 1, 1, 0], "empty at 3, where everyone at risk.*survival to 4"),
         ([0, 3, 3], [3, 6, 7], [1, 1, 0], "empty at 3.*survival to 3"),
         ([0, 0, 4, 5], [1, 3, 6, 7], [1, 0, 1, 0], "empty from 3 to 4.*survival to 4"),
         ([0, 2, 5, 5], [1, 3, 6, 7], [1, 1, 1, 0], "empty at 3.*survival to 5"),
+        ([0, 0, 0, 8], [1, 2, 3, 9], [1, 1, 0, 0], r"empty from 3 to 8.*there\. End the study at 3.*\(1 in all\)"),
+        ([0, 2, 2, 8], [1, 3, 4, 9], [1, 1, 0, 0], "empty at 1.*survival to 2.*End the study at 4"),
         ([1, 2], [1, 2], [0, 0], "always empty"),
     ],
 )

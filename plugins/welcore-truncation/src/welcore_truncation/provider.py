@@ -3,8 +3,9 @@
 import numpy as np
 
 import welcore
-from welcore_truncation.follow_up import Floats, FollowUp, Ints, read_follow_up
+from welcore_truncation.follow_up import Floats, Ints, read_follow_up
 from welcore_truncation.life_table import LifeTable
+from welcore_truncation.risk_set import require_unbroken
 
 
 class DelayedEntry:
@@ -17,7 +18,7 @@ class DelayedEntry:
     def npmle(self, sample: welcore.Sample) -> welcore.Distribution:
         follow_up = read_follow_up(sample)
         table = LifeTable(follow_up, sample.counts[None])
-        _require_identified(follow_up, table)
+        require_unbroken(follow_up, sample.counts, table)
         masses, tail_mass = table.masses()
         low, high = table.resolved(tail_mass)[0]
         atoms = table.events[0] > 0
@@ -73,24 +74,3 @@ class DelayedEntry:
             welcore.Sample(left, np.where(event, left, np.inf), scheme="left-truncated", extra={"entry": start})
             for start, left in ((entry, time), (np.floor(entry), np.ceil(time)))
         ]
-
-
-def _require_identified(follow_up: FollowUp, table: LifeTable) -> None:
-    if not table.at_risk.any():
-        raise welcore.NotIdentifiedError("the risk set is always empty: every subject is censored on entry")
-    if not table.breaks.any():
-        return
-    column = np.flatnonzero(table.breaks[0] & (table.at_risk[0] > 0))[-1]
-    time = table.times[column]
-    resumes = follow_up.entry[(follow_up.exit > time) & (follow_up.entry < follow_up.exit)].min()
-    if table.events[0, column] == table.at_risk[0, column]:
-        cause = (
-            f"at {time:g}, where all {table.at_risk[0, column]} at risk have the event. Survival would fall to 0 "
-            "there, and those who enter later would count for nothing"
-        )
-    else:
-        cause = f"from {time:g} to {resumes:g}. The data cannot say how much mass lies in that gap"
-    raise welcore.NotIdentifiedError(
-        f"the risk set is left empty {cause}. Condition on survival to {resumes:g} or later: keep the rows that "
-        "leave after that time, and raise earlier entries to it"
-    )
