@@ -2,7 +2,7 @@
 
 import io
 
-from welcore._reading import read_samples
+from welcore import read_samples
 
 
 def read(text, **options):

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from tables import ends, read, rows
 
 import welcore
-from welcore import DataError
-from welcore._reading import read_samples
+from welcore import DataError, read_samples
 
 
 def column(*cells, **options):

@@ -10,8 +10,7 @@ import polars as pl
 import pytest
 from tables import by_group, ends
 
-from welcore import DataError
-from welcore._reading import read_samples
+from welcore import DataError, read_samples
 
 pytestmark = pytest.mark.filterwarnings("error::welcore.WelcoreWarning")
 

@@ -48,9 +48,18 @@ def test_spaces_accents_and_a_point_zero_make_no_new_group():
 
 
 def test_letter_case_is_merged_with_a_warning_unless_labels_are_exact():
-    with pytest.warns(WelcoreWarning, match="'aa', 'AA', 'Aa' are read as one group; exact_labels=True"):
+    with pytest.warns(WelcoreWarning, match="'aa', 'Aa', 'AA' are read as one group; exact_labels=True"):
         assert sizes(grouped(["Aa", "aa", "AA", "aa"])) == {"aa": 4}
     assert sizes(grouped(["Aa", "aa", "AA", "aa"], exact_labels=True)) == {"AA": 1, "Aa": 1, "aa": 2}
+
+
+def test_a_full_stop_does_not_take_a_row_out_of_a_picked_group():
+    with pytest.warns(WelcoreWarning, match="one group"):
+        assert sizes(grouped(["a.", "a", "b", "c"], groups=["a", "b"])) == {"a": 2, "b": 1}
+
+
+def test_a_group_may_be_called_total():
+    assert sizes(grouped(["total", "partial", "total"])) == {"partial": 1, "total": 2}
 
 
 def test_na_is_a_label_only_when_the_caller_says_so():
@@ -63,7 +72,7 @@ def test_na_is_a_label_only_when_the_caller_says_so():
 def test_picking_groups_leaves_the_others_unread():
     samples = read("g,x\nc,1\nb,junk\na,3\n", group="g", value="x", groups=["C", "a"])
     assert by_group(samples) == [("a", [(3, 3)]), ("c", [(1, 1)])]
-    assert samples.dropped == 0
+    assert (samples.dropped, samples.unpicked) == (0, {"b": 1})
 
 
 @pytest.mark.parametrize(

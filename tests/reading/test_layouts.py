@@ -6,7 +6,7 @@ from tables import ends, read, rows
 
 import welcore
 from welcore import DataError, WelcoreWarning
-from welcore._data.sample import describe_row
+from welcore._reading.examples import EXAMPLES, load_example
 
 pytestmark = pytest.mark.filterwarnings("error::welcore.WelcoreWarning")
 
@@ -36,6 +36,7 @@ def test_words_for_an_open_end(word):
         ("c,Inf,Inf", "line 3, column 'left'"),
         ("c,1,-Inf", "line 3, column 'right'"),
         ("c,1,#N/A", "line 3, column 'right': '#N/A' is not a number"),
+        ("c,about 1.5,2", "is not a number"),
         ("c,<1,2", "value="),
         ("c,2020-01-31,", "is a date.*origin="),
     ],
@@ -117,7 +118,7 @@ def test_extra_columns_reach_the_sample():
 
 def test_later_errors_name_the_line_of_the_file():
     table = 'A title\n\ng,x,note\na,1,"two\nlines"\n\nb,2,\na,>3,\n'
-    assert describe_row(read(table, group="g", value="x")["a"], 1) == "the row on line 8"
+    assert read(table, group="g", value="x")["a"].describe_row(1) == "the row on line 8"
     with pytest.raises(DataError, match="group 'a': scheme: line 8 "):
         read(table, group="g", value="x", scheme="complete")
 
@@ -159,8 +160,6 @@ def test_an_option_that_cannot_apply_is_refused(options, message):
 
 
 def test_examples_have_their_published_sizes():
-    from welcore._reading.examples import EXAMPLES, load_example
-
     sizes = {name: {label: sample.n for label, sample in load_example(name).items()} for name in EXAMPLES}
     assert list(sizes["cosmesis"].items()) == [("RT", 46), ("RCT", 48)]
     assert sizes["kyphosis"] == {"absent": 64, "present": 17}

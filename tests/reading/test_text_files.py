@@ -63,6 +63,10 @@ def test_a_guessed_code_page_is_named_when_it_shapes_a_label(encoding, heading, 
     assert list(read(data, group=heading, value="x", encoding=encoding)) == [label]
 
 
+def test_a_title_may_repeat_the_name_of_a_column():
+    assert rows("Lead\nid;lead\n7;1,5\n", value="lead") == [(1.5, 1.5)]
+
+
 def test_in_a_file_of_one_column_commas_belong_to_the_cells():
     assert rows("Lead level\n1,5\n(3,7]\n", value="lead level") == [(1.5, 1.5), (3, 7)]
 

@@ -1,4 +1,5 @@
 import io
+import zipfile
 from datetime import date, datetime, timedelta
 from math import inf
 
@@ -6,7 +7,7 @@ import openpyxl
 import pytest
 from tables import by_group, read, rows
 
-from welcore import DataError
+from welcore import DataError, WelcoreWarning
 
 pytestmark = pytest.mark.filterwarnings("error::welcore.WelcoreWarning")
 
@@ -62,6 +63,20 @@ def test_an_error_or_an_uncomputed_formula_is_no_open_end(cell, shown):
 def test_a_merged_cell_holds_for_all_that_it_covers():
     data = workbook(lambda book: book["Data"].merge_cells("B2:B3"), Data=[["a", "b"], [1, 9], [2, None]])
     assert rows(data, left="a", right="b") == [(1, 9), (2, 9)]
+
+
+def test_an_opendocument_sheet_is_read_with_a_warning_about_its_blanks():
+    def row(*cells):
+        text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row>{''.join(map(text.format, cells))}</table:table-row>"
+
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="A">{row("a", "b")}{row(1, 2)}{row(3)}</table:table>')
+    with pytest.warns(WelcoreWarning, match="read as a blank"):
+        assert rows(file.getvalue(), left="a", right="b") == [(1, 2), (3, inf)]
 
 
 def test_a_stray_far_cell_does_not_exhaust_memory():

@@ -29,7 +29,7 @@ TICK = timedelta(microseconds=1)
 _MONTHS = "january february march april may june july august september october november december"
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:[\d:.]+(Z|[+-][\d:]+)?)?|[12]\d{3}[01]\d[0-3]\d", re.ASCII)
 _PLAIN_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)?", re.ASCII)
-_PART = r"(\d{1,4}|[a-z]{3,9})"
+_PART = rf"(\d{{1,4}}|(?:{'|'.join(name[:3] for name in _MONTHS.split())})[a-z]*)"
 _WRITTEN = re.compile(
     rf"{_PART}[-/., 年]+{_PART}[-/., 月]+(\d{{1,4}})[.日]?"
     r"(?:[t, ]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? *([ap]m)?)?",

@@ -29,20 +29,19 @@ def read_delimited(text: str, wanted: Sequence[str], delimiter: str | None) -> T
     header, delimiter, header_line = _layout(text[:_HEAD_CHARACTERS], wanted, delimiter)
     positions = header.positions()
 
-    lines: Iterator[str] = islice(_lines(text), header_line, None)
-    if delimiter == " ":
-        lines = (line.strip() + "\n" for line in lines)
-    cells, numbers = _body(_reader(lines, delimiter, strict=True), header, header_line)
+    cells, numbers, last = _body(_reader(text, delimiter, skip=header_line, strict=True), header, header_line)
+    if last:
+        refuse_totals(last, _reader(text, delimiter, skip=header_line), f"line {numbers[-1]}")
     starts = np.array(numbers, dtype=np.int64)
     return header.table(lambda name, at: Column(name, cells[positions.index(at) :: len(positions)], starts), delimiter)
 
 
-def _lines(text: str) -> Iterator[str]:
+def _reader(text: str, delimiter: str, *, skip: int = 0, strict: bool = False) -> Any:
     # StringIO would take four bytes a character.
-    return io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), encoding="utf-8", newline="")
-
-
-def _reader(lines: Iterator[str], delimiter: str, *, strict: bool) -> Any:
+    file = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), encoding="utf-8", newline="")
+    lines: Iterator[str] = islice(file, skip, None)
+    if delimiter == " ":
+        lines = (line.strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -64,8 +63,7 @@ def _layout(head: str, wanted: Sequence[str], delimiter: str | None) -> tuple[He
 
 
 def _header_under(delimiter: str, head: str, wanted: Sequence[str]) -> tuple[Header, str, int]:
-    lines = (line.strip() + "\n" for line in _lines(head)) if delimiter == " " else _lines(head)
-    reader = _reader(lines, delimiter, strict=False)
+    reader = _reader(head, delimiter)
     rows, ends = [], []
     try:
         for row in islice(reader, HEADER_SEARCH_ROWS):
@@ -77,29 +75,26 @@ def _header_under(delimiter: str, head: str, wanted: Sequence[str]) -> tuple[Hea
     return header, delimiter, ends[header.row] if ends else 0
 
 
-def _body(reader: Any, header: Header, header_line: int) -> tuple[list[Cell], list[int]]:
-    """The wanted cells, row after row, and the line on which each row starts."""
+def _body(reader: Any, header: Header, header_line: int) -> tuple[list[Cell], list[int], list[str]]:
+    """The wanted cells, row after row; the line on which each row starts; and the whole last row."""
     positions = header.positions()
     cells: list[Cell] = []
     starts: list[int] = []
     pick: Any = itemgetter(*positions) if len(positions) > 1 else itemgetter(slice(positions[0], positions[0] + 1))
     shape = _Shape(header, reader.dialect.delimiter)
     last: list[str] = []
-    before = last
     line = header_line + 1
     try:
         for row in reader:
             if (row and row[0].strip()) or not is_blank(row):
-                before, last = last, row
+                last = row
                 cells += pick(row if len(row) == shape.plain_width else shape.mend(row, line, starts))
                 starts.append(line)
             line = header_line + reader.line_num + 1
     except csv.Error as error:
         raise DataError(f"line {line} cannot be split into cells: check its quotation marks ({error})") from None
-    if starts:
-        refuse_totals(last, before, f"line {starts[-1]}")
     shape.warn_of_short_rows()
-    return cells, starts
+    return cells, starts, last
 
 
 class _Shape:

@@ -15,8 +15,8 @@ _LONGEST_QUOTED = 60
 
 
 def label_key(label: Any) -> Decimal | str:
-    """What a label says, apart from letter case, spacing and the way a number is written."""
-    text = " ".join(unicodedata.normalize("NFKC", str(label)).casefold().replace("−", "-").split())
+    """What a label says, apart from letter case, spacing, a full stop and the way a number is written."""
+    text = " ".join(unicodedata.normalize("NFKC", str(label)).casefold().replace("−", "-").split()).rstrip(".")
     return Decimal(text) if _NUMBER.fullmatch(text) else text
 
 

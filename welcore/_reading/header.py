@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 
@@ -92,16 +92,16 @@ def find_header(rows: Sequence[Sequence[Cell]], wanted: Sequence[str]) -> Header
     """The first row that holds every wanted name, or else the row that comes closest."""
     headers = []
     for index, row in enumerate(rows):
-        headers.append(Header(index, [_name(cell) for cell in row], wanted))
-        if headers[-1].is_complete:
-            return headers[-1]
+        header = Header(index, [_name(cell) for cell in row], wanted)
+        # A row with one name may be a title that repeats the name of a column below it.
+        if header.is_complete and sum(map(bool, header.names)) > 1:
+            return header
+        headers.append(header)
     return max(headers, key=lambda header: header.merit, default=Header(0, [], wanted))
 
 
-def refuse_totals(last: Sequence[Cell], before: Sequence[Cell], place: str) -> None:
-    """A spreadsheet's closing row of totals would pass for one more subject."""
-    for cell, above in zip(last, before, strict=False):
-        if cell != "":
-            if name_key(cell) in _TOTAL_WORDS and name_key(above) not in _TOTAL_WORDS:
-                raise DataError(f"{place} starts with {quoted(cell)}, and looks like a row of totals: remove it")
-            return
+def refuse_totals(last: Sequence[Cell], rows: Iterable[Sequence[Cell]], place: str) -> None:
+    """A closing row of totals would pass for one more subject. A word that other rows have too is a mere label."""
+    at, word = next((at, cell) for at, cell in enumerate(last) if cell != "")
+    if name_key(word) in _TOTAL_WORDS and sum(row[at : at + 1] == [word] for row in rows) == 1:
+        raise DataError(f"{place} starts with {quoted(word)}, and looks like a row of totals: remove it")

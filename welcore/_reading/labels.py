@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,13 @@ MISSING, NOT_PICKED = -1, -2
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\ufeff"))
 
 
-def read_groups(column: Column, reference: Any, picked: Sequence[Any] | None, *, exact: bool) -> tuple[list[str], Ints]:
-    """The labels, the reference first, and each row's index among them."""
+class Groups(NamedTuple):
+    labels: list[str]  # the reference first
+    codes: Ints  # each row's index among the labels
+    unpicked: dict[str, int]  # the number of rows of each other label
+
+
+def read_groups(column: Column, reference: Any, picked: Sequence[Any] | None, *, exact: bool) -> Groups:
     counts = Counter(column.cells)
     if len(counts) > MAX_GROUPS:
         raise DataError(
@@ -46,7 +51,13 @@ def read_groups(column: Column, reference: Any, picked: Sequence[Any] | None, *,
     code_of = {
         cell: index.get(label_of[text], NOT_PICKED) if text in label_of else MISSING for cell, text in spelling.items()
     }
-    return labels, np.fromiter(map(code_of.__getitem__, column.cells), np.int64, len(column.cells))
+    others: Counter[str] = Counter()
+    for text, label in sorted(label_of.items()):
+        if label not in index:
+            others[label] += uses[text]
+    return Groups(
+        labels, np.fromiter(map(code_of.__getitem__, column.cells), np.int64, len(column.cells)), dict(others)
+    )
 
 
 def _spelling(cell: Cell) -> str:
@@ -58,7 +69,7 @@ def _spelling(cell: Cell) -> str:
 def _merge(uses: Counter[str]) -> dict[str, str]:
     """Spellings that say the same take the commonest one. AA and Aa may be two genotypes, so this is never silent."""
     alike = defaultdict(list)
-    for text in sorted(uses, key=lambda text: (-uses[text], text)):
+    for text in sorted(uses, key=lambda text: (-uses[text], text.isupper(), text)):
         alike[label_key(text)].append(text)
     for texts in alike.values():
         if len(texts) > 1:

@@ -11,20 +11,26 @@ from welcore._data.errors import DataError, warn
 from welcore._data.frozen import Bools, Ints
 from welcore._data.sample import Sample, with_lines
 from welcore._reading.groups import quoted
-from welcore._reading.labels import MISSING, NOT_PICKED, read_groups
+from welcore._reading.labels import MISSING, NOT_PICKED, Groups, read_groups
 from welcore._reading.layouts import Gap, Rows, read_rows
 from welcore._reading.options import Options, origin_date, require_companion
 from welcore._reading.sources import read_table
-from welcore._reading.table import Column
+from welcore._reading.table import Column, Table
 
 # The label of the one sample of a table with no group column.
 UNGROUPED = "all"
 
 
 class Samples(dict[str, Sample]):
-    """Samples by label, the reference group first. `dropped` counts the rows left out for a missing value."""
+    """Samples by label, the reference group first.
 
-    dropped: int = 0
+    `dropped` counts the rows left out for a missing value, and `unpicked` those of each group that was not picked.
+    """
+
+    def __init__(self, *, dropped: int = 0, unpicked: Mapping[str, int] | None = None) -> None:
+        super().__init__()
+        self.dropped = dropped
+        self.unpicked = dict(unpicked or {})
 
 
 def read_samples(
@@ -87,24 +93,34 @@ def read_samples(
     table = read_table(source, options.wanted, sheet=sheet, encoding=encoding, delimiter=delimiter)
     if count is None:
         _warn_of_counts(table.possible_counts)
+    return _samples(table, options, reference, groups, exact_labels=exact_labels, drop_missing=drop_missing)
 
-    columns = table.columns
-    labels, codes = [UNGROUPED], np.zeros(len(columns[options.wanted[0]].cells), dtype=np.int64)
+
+def _samples(
+    table: Table,
+    options: Options,
+    reference: Any,
+    groups: Iterable[Any] | None,
+    *,
+    exact_labels: bool,
+    drop_missing: bool,
+) -> Samples:
+    columns, group = table.columns, options.columns.get("group")
+    labels, codes, unpicked = Groups([UNGROUPED], np.zeros_like(columns[options.wanted[0]].lines), {})
     gaps = []
     if group is not None:
         picked = None if groups is None else list(groups)
-        labels, codes = read_groups(columns[str(group)], reference, picked, exact=exact_labels)
+        labels, codes, unpicked = read_groups(columns[group], reference, picked, exact=exact_labels)
         columns = {name: column.keep(codes != NOT_PICKED) for name, column in columns.items()}
         codes = codes[codes != NOT_PICKED]
-        gaps.append(_label_gap(columns[str(group)], codes == MISSING))
+        gaps.append(_label_gap(columns[group], codes == MISSING))
     rows = read_rows(columns, options, table.delimiter)
     first = columns[options.wanted[0]]
     dropped = _incomplete_rows(gaps + rows.gaps, first, drop=drop_missing)
 
-    samples = Samples()
-    samples.dropped = int(dropped.sum())
+    samples = Samples(dropped=int(dropped.sum()), unpicked=unpicked)
     for code, label in enumerate(labels):
-        samples[label] = _sample(rows, np.flatnonzero((codes == code) & ~dropped), label, first, scheme)
+        samples[label] = _sample(rows, np.flatnonzero((codes == code) & ~dropped), label, first, options.scheme)
     return samples
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from welcore._data.errors import DataError
+from welcore._data.errors import DataError, warn
 from welcore._reading import xlsx
 from welcore._reading.groups import listed, quoted
 from welcore._reading.header import HEADER_SEARCH_ROWS, Header, find_header, is_blank, name_key, refuse_totals
@@ -29,10 +29,13 @@ def read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Tabl
     lines = [index + 1 for index in range(header.row + 1, len(rows)) if _holds_data(rows[index])]
     body = [rows[line - 1] for line in lines]
     place = f"sheet {quoted(name)}".replace("{", "{{").replace("}", "}}") + ", line {}"
-    if len(body) > 1:
-        refuse_totals(body[-1], body[-2], place.format(lines[-1]))
+    if body:
+        refuse_totals(body[-1], body, place.format(lines[-1]))
     numbers = np.array(lines, dtype=np.int64)
-    return header.table(lambda title, at: Column(title, [as_cell(row[at]) for row in body], numbers, place))
+    table = header.table(lambda title, at: Column(title, [as_cell(row[at]) for row in body], numbers, place))
+    if not xlsx.is_xlsx(data) and any("" in column.cells for column in table.columns.values()):
+        warn("in this format a cell with an error, such as #DIV/0!, is read as a blank: save as .xlsx to rule that out")
+    return table
 
 
 def _holds_data(row: list[Any]) -> bool:

@@ -12,12 +12,17 @@ from welcore._reading.table import MAX_BYTES
 # calamine allocates the whole rectangle that a sheet's values span.
 MAX_CELLS = 10**8
 
+_WORKBOOK = "xl/workbook.xml"
 _PREFIX = rb"(?:\w+:)?"
 _ERROR = re.compile(rb""" t=["']e["']""")
 _NO_VALUE = re.compile(rb"(?:f>|<f[^<>]*/>)(?:<v ?/>|<v></v>)?</" + _PREFIX + rb"c>")
 _CELL = re.compile(rb"<" + _PREFIX + rb"""c [^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*>""")
 _FAR_CELL = re.compile(rb""" r=["']([A-Z]{2,3})\d+["'][^<>]*(?<!/)>""")
 _VALUE = re.compile(rb"v>(#[^<]*)<")
+
+
+def is_xlsx(data: bytes) -> bool:
+    return data.startswith(b"PK") and _WORKBOOK in zipfile.ZipFile(io.BytesIO(data)).namelist()
 
 
 def unseen_cells(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
@@ -31,12 +36,12 @@ def unseen_cells(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    if "xl/workbook.xml" not in archive.namelist():
+    if _WORKBOOK not in archive.namelist():
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
     paths = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+    for sheet in ElementTree.fromstring(archive.read(_WORKBOOK)).iterfind("{*}sheets/{*}sheet"):
         target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
         paths[sheet.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
     return paths
