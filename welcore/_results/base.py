@@ -17,12 +17,13 @@ from welcore._inference import hypotheses, intervals
 from welcore._inference.answers import HypothesisTest, Interval, chi_squared_pvalue, normal_quantile
 from welcore._inference.profile import Profile
 from welcore._inference.resampling import Resamples
+from welcore._results.presentation import Presentation
 
 if TYPE_CHECKING:
     from welcore._inference.diagnostics import Sensitivity
 
 
-class Result(Frozen, ABC):
+class Result(Presentation, Frozen, ABC):
     _estimate: Estimate
 
     @property

@@ -1,0 +1,62 @@
+"""Numbers as a reader wants them: short, yet with their significant digits in any unit."""
+
+import math
+
+_DIGITS = 4
+_ALL_DIGITS = 15
+_SMALLEST_PVALUE = 1e-4
+
+
+def number(value: float, spread: float | None = None, *, digits: int = _DIGITS, zeros: bool = True) -> str:
+    """With enough digits to show two of `spread`, the size of the differences that matter."""
+    if value == 0:
+        return "0"
+    if spread:
+        digits = min(max(digits, _magnitude(value) - _magnitude(spread) + 2), _ALL_DIGITS)
+    if digits <= _magnitude(value) + 1 <= 7:
+        return f"{value:.0f}"
+    return f"{value:{'#' if zeros else ''}.{digits}g}".replace(".e", "e").rstrip(".")
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+def width_of(low: float | None, high: float | None) -> float | None:
+    """The length of an interval, where that is finite."""
+    return None if low is None or high is None or not math.isfinite(high - low) else high - low
+
+
+def limits(low: float | None, high: float | None, estimate: float | None, spread: float | None) -> str:
+    """None is an infinite limit. The lower one is +inf where the estimate itself overflows."""
+    unbounded = "inf" if estimate is None and high is None else "-inf"
+    return f"{unbounded if low is None else number(low, spread)} to {'inf' if high is None else number(high, spread)}"
+
+
+def edges(low: float | None, high: float | None) -> str:
+    """The range (low, high], in which None is an open end."""
+    spread = width_of(low, high)
+    digits = 6 if spread else 10
+    start = "-inf" if low is None else number(low, spread, digits=digits, zeros=False)
+    return f"({start}, inf)" if high is None else f"({start}, {number(high, spread, digits=digits, zeros=False)}]"
+
+
+def pvalue(p: float) -> str:
+    """Never 0."""
+    return f"< {_SMALLEST_PVALUE:.4f}" if p < _SMALLEST_PVALUE else f"{p:#.{2 if p < 0.01 else 3}g}"
+
+
+def p_equals(p: float) -> str:
+    return f"p {pvalue(p)}" if p < _SMALLEST_PVALUE else f"p = {pvalue(p)}"
+
+
+def level(probability: float) -> str:
+    """A level that the user chose, such as 95% or 99.9%."""
+    return f"{100 * probability:.10g}%"
+
+
+def share(fraction: float) -> str:
+    """A whole percentage, which is 0% or 100% only when it is so exactly."""
+    if 0 < fraction < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= fraction < 1 else f"{fraction:.0%}"
