@@ -25,7 +25,7 @@ class Cells:
 
     def lower(self) -> Floats:
         """Each cell's left end: the resample's largest left end below the atom, or the atom where a row is exact."""
-        starts = row_starts(self.sample)
+        starts = row_starts(self.sample.left, self.sample.right)
         order = starts.argsort()
         latest = np.zeros((len(self.counts), len(order) + 1), dtype=np.int64)
         np.maximum.accumulate((self.counts[:, order] > 0) * np.arange(1, len(order) + 1), axis=1, out=latest[:, 1:])
@@ -36,9 +36,9 @@ class Cells:
         return np.where(np.isnan(self.stated_lower), found, self.stated_lower)
 
 
-def row_starts(sample: Sample) -> Floats:
+def row_starts(left: Floats, right: Floats) -> Floats:
     """The least value that each row allows."""
-    return np.where(sample.left == sample.right, sample.left, np.nextafter(sample.left, np.inf))
+    return np.where(left == right, left, np.nextafter(left, np.inf))
 
 
 def single(sample: Sample, distribution: Distribution) -> Cells:

@@ -35,19 +35,30 @@ class EtaReader:
 
 def find_theta(design: Design, targets: Floats, start: Floats) -> tuple[Floats, Bools]:
     """For each row of η, the θ closest to it that was found, and whether that θ reaches it."""
-    bounds, eta_at, unmixing = Bounds.of(design.model), EtaReader(design), np.linalg.inv(design.mixing)
-    count, q = targets.shape
+    bounds, eta_at = Bounds.of(design.model), EtaReader(design)
+    # η is mostly linear in the unbounded parameters. Where the outermost rows show so, the others need no model call.
+    slope = design.jacobian(start) * bounds.slope(start)
+    free = bounds.to_free(start) + _solve(slope[None], (targets - eta_at(start[None])).T[None])[0].T
+    theta = bounds.from_free(free)
+    both = np.hstack((free, targets))
+    outermost = np.union1d(both.argmin(axis=0), both.argmax(axis=0))
+    if _close(targets[outermost] - eta_at(theta[outermost]), targets[outermost]).all():
+        return theta, np.ones(len(targets), dtype=np.bool_)
+    return _search(design, bounds, eta_at, targets, start)
 
+
+def _search(design: Design, bounds: Bounds, eta_at: EtaReader, targets: Floats, start: Floats) -> tuple[Floats, Bools]:
+    count, unmixing = len(targets), np.linalg.inv(design.mixing)
     free = np.tile(bounds.to_free(start), (count, 1))
     misses = targets - eta_at(start[None])
     slopes = np.tile(model_calls.h1(design.model, start).T * bounds.slope(start), (count, 1, 1))
     lengths, reached = np.ones(count), np.zeros(count, dtype=np.bool_)
     rows = np.arange(count)
     for _ in range(_MAX_TRIALS):
-        trial = free[rows] + lengths[rows, None] * _solve(slopes[rows], misses[rows] @ unmixing.T)
+        trial = free[rows] + lengths[rows, None] * _solve(slopes[rows], unmixing @ misses[rows, :, None])[:, :, 0]
         theta = bounds.from_free(trial)
         missed = targets[rows] - eta_at(theta)
-        close = np.abs(missed).max(axis=1) <= _TOLERANCE * (1 + np.abs(targets[rows]).max(axis=1))
+        close = _close(missed, targets[rows])
         # Progress counts in either coordinates: a narrow valley in one is wide in the other.
         better = close | _shrinks(missed, misses[rows]) | _shrinks(missed @ unmixing.T, misses[rows] @ unmixing.T)
         free[rows[better]], misses[rows[better]] = trial[better], missed[better]
@@ -60,7 +71,7 @@ def find_theta(design: Design, targets: Floats, start: Floats) -> tuple[Floats, 
         rows = rows[~close & (lengths[rows] > _SHORTEST_STEP)]
         if not len(rows):
             break
-    return bounds.from_free(free).reshape(count, q), reached
+    return bounds.from_free(free), reached
 
 
 def _solve(matrices: Floats, vectors: Floats) -> Floats:
@@ -68,8 +79,13 @@ def _solve(matrices: Floats, vectors: Floats) -> Floats:
     with np.errstate(all="ignore"):
         regular = np.isfinite(np.linalg.slogdet(matrices)[1])
     solutions = np.full(vectors.shape, np.nan)
-    solutions[regular] = np.linalg.solve(matrices[regular], vectors[regular, :, None])[:, :, 0]
+    solutions[regular] = np.linalg.solve(matrices[regular], vectors[regular])
     return solutions
+
+
+def _close(misses: Floats, targets: Floats) -> Bools:
+    close: Bools = np.abs(misses).max(axis=1) <= _TOLERANCE * (1 + np.abs(targets).max(axis=1))
+    return close
 
 
 def _shrinks(new: Floats, old: Floats) -> Bools:

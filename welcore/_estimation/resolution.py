@@ -67,27 +67,40 @@ def resolve(cells: Cells) -> Resolution:
 
 
 def _start_of_tail(cells: Cells) -> Floats:
-    high = np.full(len(cells.counts), np.inf)
-    if cells.tail_mass.any():
-        last_left = np.where(cells.counts > 0, cells.sample.left, -np.inf).max(axis=1)
-        high = np.where(cells.tail_mass > 0, last_left, high)
-    return high
+    """τ, the largest left end, where there is tail mass."""
+    if not cells.tail_mass.any():
+        return np.full(len(cells.counts), np.inf)
+    last_atom = _first_held(cells.atoms[::-1], cells.masses[:, ::-1], -np.inf)
+    rows = (cells.sample.left >= last_atom.min()).nonzero()[0]
+    last_left = np.where(cells.counts[:, rows] > 0, cells.sample.left[rows], -np.inf).max(axis=1, initial=-np.inf)
+    return np.where(cells.tail_mass > 0, np.maximum(last_left, last_atom), np.inf)
 
 
 def _first_atom_if_left_censored(cells: Cells) -> Floats:
-    from_start = (cells.sample._kinds & LEFT_CENSORED) > 0
-    if not (from_start.any() and len(cells.atoms)):
+    """The first cell is left-censored when every row that starts by its right end is."""
+    sample = cells.sample
+    from_start = (sample._kinds & LEFT_CENSORED) > 0
+    if not from_start.any():
         return np.full(len(cells.counts), -np.inf)
-    first_start = np.where(cells.counts > 0, np.where(from_start, np.inf, row_starts(cells.sample)), np.inf).min(axis=1)
-    occupied = cells.masses > 0
-    first_atom = cells.atoms[occupied.argmax(axis=1)]
-    return np.where(occupied.any(axis=1) & (first_atom < first_start), first_atom, -np.inf)
+    first_atom = _first_held(cells.atoms, cells.masses, -np.inf)
+    rows = ((sample.left <= first_atom.max()) & ~from_start).nonzero()[0]
+    starts = row_starts(sample.left[rows], sample.right[rows])
+    return np.where(((cells.counts[:, rows] > 0) & (starts <= first_atom[:, None])).any(axis=1), -np.inf, first_atom)
+
+
+def _first_held(atoms: Floats, masses: Floats, otherwise: float) -> Floats:
+    if not len(atoms):
+        return np.full(len(masses), otherwise)
+    first = (masses > 0).argmax(axis=1)
+    return np.where(masses[np.arange(len(masses)), first] > 0, atoms[first], otherwise)
 
 
 def _with_few_exact_values(cells: Cells, edges: Resolution) -> Resolution:
     sample, counts = cells.sample, cells.counts
-    kinds = sample._kinds[:, None] == np.array([EXACT, LEFT_CENSORED, RIGHT_CENSORED, INTERVAL])
-    exact, left, right, bounded = (counts.astype(np.float64) @ kinds).T
+    exact, left, right, bounded = (
+        np.einsum("br,r->b", counts, (sample._kinds == kind).astype(np.int64))
+        for kind in (EXACT, LEFT_CENSORED, RIGHT_CENSORED, INTERVAL)
+    )
     one_sided = (bounded == 0) & ((left == 0) | (right == 0))
     coarse = (exact < FAIR_SHARE * sample.n) & ~one_sided
     if not coarse.any():

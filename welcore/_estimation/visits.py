@@ -16,7 +16,7 @@ class Visits(Frozen):
     """`before[b, j]` is the number of visits of resample b before `times[j]`; a last column holds the total."""
 
     times: Floats
-    before: Floats
+    before: Ints
 
     def share_before(self, x: Floats) -> Floats:
         return self.before[:, self.times.searchsorted(x, side="left")] / self._total
@@ -30,7 +30,7 @@ class Visits(Frozen):
         return self.times[(later > 0).argmax(axis=1)], self.times[(later == later[:, -1:]).argmax(axis=1)]
 
     @property
-    def _total(self) -> Floats:
+    def _total(self) -> Ints:
         return np.maximum(self.before[:, -1:], 1)
 
 
@@ -40,17 +40,16 @@ def count_visits(sample: Sample, counts: Ints) -> Visits:
     with_left = ((kinds & (EXACT | LEFT_CENSORED)) == 0).nonzero()[0]
     with_right = ((kinds & (EXACT | RIGHT_CENSORED)) == 0).nonzero()[0]
     positions = np.concatenate((ranks.first[with_left] - 1, ranks.last[with_right]))
-    rows = np.concatenate((with_left, with_right))
-    before = np.zeros((len(counts), len(ranks.values) + 1))
-    for tally, resample in zip(before, counts, strict=True):
-        tally[1:] = np.bincount(positions, resample[rows], len(ranks.values))
-    return Visits(ranks.values, before.cumsum(axis=1))
+    order = positions.argsort()
+    running = np.zeros((len(counts), len(order) + 1), dtype=np.int64)
+    counts.take(np.concatenate((with_left, with_right))[order], axis=1).cumsum(axis=1, out=running[:, 1:])
+    return Visits(ranks.values, running.take(positions[order].searchsorted(np.arange(len(ranks.values) + 1)), axis=1))
 
 
 def on_one_schedule(sample: Sample, counts: Ints, visits: Visits) -> Bools:
     """Whether the visits are a fixed grid, on which the NPMLE is multinomial and so √n-normal."""
     seen = visits.before[:, 1:] > visits.before[:, :-1]
-    distinct = seen.sum(axis=1)
+    distinct = np.array([np.count_nonzero(row) for row in seen])
     # Scattered visits give an NPMLE of about n^⅓ cells: with no more times than that, each time is estimated alone.
     grouped: Bools = distinct.astype(np.float64) ** 3 <= 4.0 * sample.n
     bounded = (sample._kinds == INTERVAL).nonzero()[0]
