@@ -25,16 +25,21 @@ class _Program(click.Group):
         try:
             with messages_on_stderr():
                 return super().invoke(ctx)
-        except KeyboardInterrupt:
-            tell("Interrupted")
-            raise click.exceptions.Exit(INTERRUPTED) from None
         except MemoryError:
             tell("Error: there is not enough memory for these data")
-        except (WelcoreError, OSError) as error:
+        except (WelcoreError, OSError, KeyboardInterrupt) as error:
+            if _was_interrupted(error):
+                tell("Interrupted")
+                raise click.exceptions.Exit(INTERRUPTED) from None
             if isinstance(error, OSError) and error.errno == errno.EPIPE:
                 raise  # click ends quietly when the reader has gone
             tell(f"Error: {error}")
         raise click.exceptions.Exit(BAD_INPUT)
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Compiled code reports a Ctrl-C as the cause of an error of its own."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _was_interrupted(error.__cause__))
 
 
 @click.group(

@@ -32,9 +32,10 @@ def _checks(name: str, model_options: dict[str, Any]) -> dict[str, list["Check"]
 
     registry = default_registry()
     checks = {}
-    if name in registry.providers:
+    # Unlike `in`, `get` raises for a name that two plugins claim.
+    if registry.providers.get(name) is not None:
         checks["provider"] = provider_checks(registry.providers[name])
-    if name in registry.models:
+    if registry.models.get(name) is not None:
         checks["model"] = model_checks(model(name, **model_options) if model_options else registry.models[name])
     if not checks:
         raise DataError(

@@ -9,13 +9,18 @@ import click
 
 from welcore._cli import values
 from welcore._cli.terminal import noting_warnings
+from welcore._data.errors import DataError
 from welcore._data.sample import Sample
+from welcore._plugins.lookup import origin
+from welcore._plugins.registry import default_registry
 from welcore._reading import load_example, read_samples
 from welcore._reading.dates import DATE_ORDERS, UNITS
 from welcore._reading.examples import EXAMPLES
-from welcore._reading.groups import order_groups
+from welcore._reading.groups import listed, order_groups
 from welcore._reading.options import BRACKETS
 from welcore._reading.status import CODINGS
+from welcore._reporting.labels import wrap
+from welcore._reporting.text import WIDTH
 
 _CODINGS_HELP = "; ".join(f"{name}: {coding.meaning}" for name, coding in CODINGS.items())
 
@@ -71,7 +76,7 @@ class Data:
 
     def below(self, text: str) -> str:
         """A result's text with the notes under it."""
-        return "\n".join([text.rstrip("\n"), *(f"Data: {note}" for note in self.notes)])
+        return "\n".join([text.rstrip("\n"), *(line for note in self.notes for line in wrap(f"Data: {note}", WIDTH))])
 
 
 def load(file: str | None, example: str | None, **options: Any) -> Data:
@@ -81,6 +86,8 @@ def load(file: str | None, example: str | None, **options: Any) -> Data:
         return _example(example, **options)
     with noting_warnings() as notes:
         samples = read_samples(_standard_input() if file == "-" else file, **options)
+    if samples.unpicked:
+        notes.append(f"not picked: {sum(samples.unpicked.values()):,} of the rows, labelled {listed(samples.unpicked)}")
     return Data(samples, samples.dropped, notes)
 
 
@@ -95,5 +102,10 @@ def _example(name: str, reference: str | None, **options: Any) -> Data:
         if value not in (None, False):
             raise click.UsageError(f"--{option.replace('_', '-')} describes a FILE, and does not go with --example.")
     samples = load_example(name)
+    plugin = EXAMPLES[name].plugin
+    if plugin and not any(plugin == origin(item, None).distribution for item in default_registry().providers.values()):
+        raise DataError(
+            f"the example {name!r} needs the plugin {plugin}: install it from plugins/{plugin} in the source"
+        )
     labels = list(samples) if reference is None else order_groups(samples, reference)
     return Data({label: samples[label] for label in labels}, 0, [EXAMPLES[name].about])

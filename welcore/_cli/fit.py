@@ -17,11 +17,12 @@ from welcore._cli.terminal import as_options, show, show_json
 from welcore._data.errors import DataError
 from welcore._plugins.lookup import model as build_model
 from welcore._reading.groups import listed
+from welcore._results.bootstrap import MAX_RESAMPLES, Bootstrap
+from welcore._results.fit import Fit
+from welcore._results.fitting import fit as fit_samples
 
 # The key of the program's arguments in click's context.
 ARGUMENTS = "welcore.arguments"
-
-MAX_RESAMPLES = 10**6
 
 
 @click.command(short_help="Fit the density-ratio model to two groups.")
@@ -88,9 +89,9 @@ def fit(
     FILE is a text table or a workbook, or - for standard input. Name the column of labels with --group, and the
     measurement's columns with --left and --right, with --time and --status, or with --value.
     """
-    import welcore
-
     _check_usage(source, provider, resamples, jobs, scheduler)
+    if prevalence is not None and not (plot or report):
+        raise click.UsageError("--prevalence is for the risk curve, which needs --plot or --report.")
     arguments = list(ctx.meta[ARGUMENTS])
     if seed is None and resamples:
         seed = secrets.randbelow(10**9)
@@ -99,7 +100,7 @@ def fit(
     data = load(**source)
     reference = _reference_of_two(data)
 
-    result: Any = welcore.fit(
+    fitted = fit_samples(
         data.samples,
         reference=reference,
         model=chosen_model,
@@ -107,10 +108,11 @@ def fit(
         window=window,
         placement=placement,
     )
+    result: Fit | Bootstrap = fitted
     if resamples:
         with nullcontext() if scheduler is None else on_cluster(scheduler):
             n_jobs = -1 if scheduler and jobs is None else jobs
-            result = result.bootstrap(resamples, rng=seed, n_jobs=n_jobs, progress=_is_terminal(sys.stderr))
+            result = fitted.bootstrap(resamples, rng=seed, n_jobs=n_jobs, progress=_is_terminal(sys.stderr))
 
     try:
         if plot or report:
@@ -131,6 +133,8 @@ def _check_usage(
         raise click.UsageError("Name the column of group labels with --group.")
     if provider is not None and len(provider) not in (1, 2):
         raise click.UsageError("--provider takes one name, or two: the reference group's and the other's.")
+    if resamples == 1:
+        raise click.UsageError("--resamples cannot be 1: one resample has no spread.")
     if jobs == 0:
         raise click.UsageError("--jobs cannot be 0: give a number of workers, or -1 for all.")
     if scheduler is not None and not resamples:
@@ -152,7 +156,9 @@ def _is_terminal(stream: Any) -> bool:
     return stream is not None and bool(stream.isatty())
 
 
-def _write_files(result: Any, plot: Path | None, report: Path | None, command: str, data: Data, **style: Any) -> None:
+def _write_files(
+    result: Fit | Bootstrap, plot: Path | None, report: Path | None, command: str, data: Data, **style: Any
+) -> None:
     from welcore._results.outputs import plot_bytes, report_html
 
     if plot:

@@ -10,10 +10,11 @@ import numpy as np
 from welcore._cli import values
 from welcore._cli.data import data_options, load
 from welcore._cli.outputs import format_of, plot_option, write_whole
-from welcore._cli.terminal import columns, printable, show, show_json
+from welcore._cli.terminal import aligned, show, show_json
 from welcore._data.sample import Sample
 from welcore._estimation.npmle import Npmle
 from welcore._estimation.npmle import npmle as estimate
+from welcore._reporting.labels import printable
 
 FORMAT = 1
 
@@ -61,4 +62,4 @@ def _table(label: str, sample: Sample, result: Npmle) -> str:
         rows.append((f"{atom:.15g}" if low == atom else f"({low:.15g}, {end}", f"{mass:.6g}", f"{total:.6g}"))
     if result.tail_mass:
         rows.append((f"> {result._tail_start:.15g}", f"{result.tail_mass:.6g}", "1"))
-    return "\n".join([f"{printable(label)}: {', '.join(facts)}", *result.notes, columns(rows)])
+    return "\n".join([f"{printable(label)}: {', '.join(facts)}", *result.notes, aligned(rows)])

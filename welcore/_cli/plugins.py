@@ -6,7 +6,7 @@ import attrs
 import click
 
 from welcore._cli import values
-from welcore._cli.terminal import columns, show, show_json
+from welcore._cli.terminal import aligned, show, show_json
 from welcore._plugins.lookup import origin
 from welcore._plugins.registry import Registry
 
@@ -45,7 +45,7 @@ def _text(registry: Registry) -> str:
         for name, provider in sorted(registry.providers.items())
     ]
     models = [(name, str(origin(model, registry))) for name, model in sorted(registry.models.items())]
-    sections = [columns([("Provider", "From", "Schemes"), *providers]), columns([("Model", "From"), *models])]
+    sections = [aligned([("Provider", "From", "Schemes"), *providers]), aligned([("Model", "From"), *models])]
     for title, items in ("Failed", registry.failures), ("Switched off", registry.disabled):
         if items:
             sections.append("\n".join([title, *(f"- {item}" for item in items)]))

@@ -12,11 +12,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from welcore._data.errors import WelcoreWarning
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
+from welcore._reporting.labels import printable
 
 _KEYWORDS = (
     "brackets|coding|confidence_level|count|date_order|decimal|delimiter|drop_missing|encoding|exact_labels|extra|"
@@ -29,7 +25,17 @@ _WORD_OPTIONS = {
     "window=None": "--window none",
 }
 _ASCII_SIGNS = {"≤": "<=", "≥": ">=", "−": "-", "–": "-", "—": "-", "·": "*", "×": "x", "∞": "inf", "±": "+/-"}
-_ASCII_SIGNS |= {"∈": "in", "≡": "=", "≈": "~", "√": "sqrt", "²": "^2", "─": "-", "\u0302": "^", "\u0303": "~"}
+_ASCII_SIGNS |= {
+    "∈": "in",
+    "≡": "=",
+    "…": "...",
+    "≈": "~",
+    "√": "sqrt",
+    "²": "^2",
+    "─": "-",
+    "\u0302": "^",
+    "\u0303": "~",
+}
 
 
 def show(text: str) -> None:
@@ -58,7 +64,7 @@ def as_options(message: str) -> str:
     return _KEYWORD_ARGUMENT.sub(option, message)
 
 
-def columns(rows: Sequence[Sequence[str]]) -> str:
+def aligned(rows: Sequence[Sequence[str]]) -> str:
     """Rows of text, aligned on the left."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -38,6 +38,8 @@ def _cells(values: Any) -> list[Cell]:
         values = values.tolist()
     elif hasattr(values, "__array__") and not _has_time_zone(values):
         array = np.asarray(values)
+        if array.dtype.kind in "fiu" and array.ndim == 1:
+            return list(np.where(np.isnan(array), "", array.astype(object)))
         if array.dtype.kind == "M":
             array = np.where(np.isnat(array), "", np.datetime_as_string(array))
         elif array.dtype.kind == "m":

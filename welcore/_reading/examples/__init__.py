@@ -14,6 +14,7 @@ class Example:
     about: str
     reference: str
     options: dict[str, Any] = attrs.Factory(dict)
+    plugin: str | None = None  # the distribution that can solve its scheme
 
 
 _BILIRUBIN = "serum bilirubin (mg/dl) in the Mayo Clinic's study of primary biliary cirrhosis"
@@ -25,6 +26,7 @@ EXAMPLES = {
         "age at death (months) in a retirement community, with delayed entry; Hyde (1977)",
         "female",
         {"scheme": "left-truncated", "extra": {"entry": "entry"}},
+        "welcore-truncation",
     ),
     "cosmesis": Example("months to breast retraction after radiotherapy; Finkelstein and Wolfe (1985)", "RT"),
     "kyphosis": Example("age (months) of children at spinal surgery; Chambers and Hastie (1992)", "absent"),
