@@ -1,10 +1,9 @@
-"""A summary as HTML: tables for a notebook, or a whole page."""
+"""HTML from the templates, in which every value is escaped."""
 
 from functools import cache
+from typing import Any
 
 import jinja2
-
-from welcore._reporting.summary import Summary
 
 
 @cache
@@ -18,5 +17,5 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def as_tables(summary: Summary) -> str:
-    return _templates().get_template("notebook.html").render(summary=summary)
+def render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(values)

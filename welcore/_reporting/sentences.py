@@ -8,18 +8,21 @@ from welcore._reporting.labels import short_labels
 
 Record = Mapping[str, Any]
 
-_LONGEST_LABEL = 60
+LONGEST_LABEL = 60
 _PLACES = {"right": "right end", "middle": "middle", "left": "left end"}
 
 
 def groups(record: Record) -> list[str]:
-    return short_labels(record["groups"], _LONGEST_LABEL)
+    return short_labels(record["groups"], LONGEST_LABEL)
 
 
 def model(record: Record) -> str:
     reference, other = groups(record)
-    formula = record["model"]["formula"] or f"φ(x; {', '.join(record['parameters'])})"
-    return f"{with_origin(record['model'])}: density of {other} / density of {reference} = {formula}"
+    return f"{with_origin(record['model'])}: density of {other} / density of {reference} = {formula(record)}"
+
+
+def formula(record: Record) -> str:
+    return str(record["model"]["formula"] or f"φ(x; {', '.join(record['parameters'])})")
 
 
 def with_origin(plugin: Record) -> str:
@@ -40,11 +43,15 @@ def significance(record: Record) -> float:
     return float(round(1 - record["confidence_level"], 12))
 
 
+def was_run(test: Record | None) -> bool:
+    return test is not None and test["degrees_of_freedom"] != 0 and test["pvalue"] is not None
+
+
 def difference(record: Record) -> str | None:
     test = record["equality_test"]
     if test is None:
         return None
-    if test["degrees_of_freedom"] == 0 or test["pvalue"] is None:
+    if not was_run(test):
         return "cannot be tested with these data"
     where = " in the window" if any(record["window"]["left_out"]) else ""
     verdict = "the groups differ" if test["pvalue"] <= significance(record) else "no evidence of a difference"
@@ -56,7 +63,7 @@ def goodness_of_fit(record: Record) -> str:
     test = record["goodness_of_fit"]
     if test is None:
         return "not tested: the test needs the bootstrap"
-    if test["degrees_of_freedom"] == 0 or test["pvalue"] is None:
+    if not was_run(test):
         return "cannot be tested: the model has as many parameters as the data can determine"
     level = significance(record)
     if test["pvalue"] <= level:
@@ -93,11 +100,15 @@ def window(record: Record) -> str:
         extent = "none, as in the paper"
     elif chosen["kind"] == "stated":
         extent = f"{edges}, as stated"
-    elif chosen["low"] is None and chosen["high"] is None and not chosen["tapered"]:
+    elif is_whole_range(chosen):
         extent = "the whole range"
     else:
         extent = f"{edges}, the range that both groups resolve{', tapered' if chosen['tapered'] else ''}"
     return f"{extent}; it leaves out {left_out(record)}{_without_window(record)}"
+
+
+def is_whole_range(window: Record) -> bool:
+    return window["low"] is None and window["high"] is None and not window["tapered"]
 
 
 def left_out(record: Record) -> str:

@@ -1,0 +1,129 @@
+"""The risk curve, the likelihood-ratio profile, and a test's bootstrap distribution."""
+
+import attrs
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from welcore._data.frozen import Floats
+from welcore._inference.answers import Interval
+from welcore._reporting import numbers
+from welcore._reporting.labels import shorten
+from welcore._reporting.plots.canvas import BAND_OPACITY, COLOURS, GREY, INK
+from welcore._reporting.plots.lettering import plot_labels
+from welcore._reporting.plots.scale import Scale
+from welcore._reporting.sentences import LONGEST_LABEL
+
+# The profile is shown up to this multiple of its cutoff.
+PROFILE_HEIGHT = 2.0
+
+
+@attrs.frozen(eq=False)
+class RiskPlot:
+    """(1.10) for the group `label`. `limits` is None where there are no standard errors."""
+
+    label: str
+    scale: Scale
+    x: Floats
+    risk: Floats
+    limits: Interval | None
+    prevalence: float
+    is_samples_share: bool
+
+    @property
+    def legend_corner(self) -> str:
+        return "lower right" if np.nanmean(self.risk) > self._top / 2 else "upper center"
+
+    @property
+    def caption(self) -> str:
+        source = ", the samples' own share, which need not be the population's" if self.is_samples_share else ""
+        return (
+            f"The chance that a subject with the value x belongs to {shorten(self.label, LONGEST_LABEL)}, over the "
+            f"range that was fitted. It assumes a prevalence of {self.prevalence:.3g}{source}."
+        )
+
+    @property
+    def _top(self) -> float:
+        highest = np.nanmax(self.risk if self.limits is None else self.limits.high)
+        return float(min(1.1 * max(highest, self.prevalence), 1))
+
+    def draw(self, ax: Axes) -> list[Artist]:
+        (label,) = plot_labels([self.label])
+        (curve,) = ax.plot(self.x, self.risk, color=COLOURS[1], linewidth=2, label="risk under the model", gid="risk")
+        limits: Artist = Patch(color="none", label="no limits: they need the bootstrap")
+        if self.limits is not None:
+            limits = ax.fill_between(self.x, self.limits.low, self.limits.high, linewidth=0, gid="limits")
+            words = f"{numbers.level(self.limits.confidence_level)} pointwise limits"
+            limits.set(facecolor=COLOURS[1], alpha=BAND_OPACITY, label=words)
+        source = "the samples' own share" if self.is_samples_share else "as given"
+        prevalence = ax.axhline(self.prevalence, color=GREY, linewidth=1, linestyle="--")
+        prevalence.set_label(f"prevalence {self.prevalence:.3g}, {source}")
+        self.scale.apply(ax)
+        ax.set(ylim=(0, self._top), title="Risk", ylabel=f"P({label} | x)")
+        return [curve, limits, prevalence]
+
+
+@attrs.frozen(eq=False)
+class ProfilePlot:
+    """−2 ln r of (4.1) at `values` of one parameter, and the `interval` in which it is at most `cutoff`."""
+
+    parameter: str
+    values: Floats
+    statistics: Floats
+    interval: Interval
+    scale: float
+    cutoff: float
+
+    legend_corner = "upper center"
+
+    @property
+    def caption(self) -> str:
+        return f"The likelihood ratio for {self.parameter}. The interval holds the values that stay under the cutoff."
+
+    def draw(self, ax: Axes) -> list[Artist]:
+        (name,) = plot_labels([self.parameter])
+        low, high = (float(limit) if np.isfinite(limit) else None for limit in self.interval)
+        limits = numbers.limits(low, high, self.interval.estimate, numbers.width_of(low, high))
+        top = PROFILE_HEIGHT * self.cutoff or 1.0
+        # Outside the convex hull the statistic is infinite, and the curve leaves the axis.
+        ax.plot(self.values, np.minimum(self.statistics, 100 * top), color=INK, linewidth=2, gid="profile")
+        span = ax.axvspan(*np.clip(tuple(self.interval), self.values[0], self.values[-1]), linewidth=0, gid="interval")
+        words = f"{numbers.level(self.interval.confidence_level)} interval: {limits}"
+        span.set(facecolor=COLOURS[0], alpha=BAND_OPACITY, label=words)
+        cutoff = ax.axhline(self.cutoff, color=COLOURS[0], linewidth=1, linestyle="--", gid="cutoff")
+        cutoff.set_label(f"cutoff {self.cutoff:.3g}, with c₀ = {self.scale:.3g}")
+        ax.xaxis.set_major_locator(MaxNLocator(5))
+        ax.set(ylim=(0, top), xmargin=0, title="Likelihood-ratio profile", xlabel=name, ylabel="−2 ln r")
+        return [span, cutoff]
+
+
+@attrs.frozen(eq=False)
+class NullPlot:
+    """The goodness-of-fit statistic among its resamples, which are centred so that the model holds for them."""
+
+    method: str
+    statistic: float
+    pvalue: float
+    resampled: Floats
+
+    legend_corner = "upper right"
+    caption = (
+        "The test's statistic among the values that it would take if the model held. The further to the right it "
+        "lies, the stronger the evidence against the model."
+    )
+
+    def draw(self, ax: Axes) -> list[Artist]:
+        # A few wild resamples would squeeze the rest into one bar, so they join the last.
+        end = min(self.resampled.max(), max(2 * np.quantile(self.resampled, 0.99), 1.1 * self.statistic)) or 1.0
+        bins = int(np.clip(np.sqrt(len(self.resampled)), 5, 40))
+        counts, edges = np.histogram(np.minimum(self.resampled, end), bins, (0, end))
+        label = f"{len(self.resampled):,} resamples, if the model holds"
+        bars = ax.stairs(counts, edges, fill=True, color=GREY, alpha=0.6, label=label, gid="resampled")
+        observed = ax.axvline(self.statistic, color=COLOURS[1], linewidth=2, gid="observed")
+        observed.set_label(f"observed: {self.statistic:.3g}, {numbers.p_equals(self.pvalue)}")
+        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        ax.set(xlim=(0, 1.05 * max(end, self.statistic)), title="Goodness of fit")
+        ax.set(xlabel=f"statistic: {self.method}", ylabel="resamples")
+        return [bars, observed]
