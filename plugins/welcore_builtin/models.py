@@ -66,12 +66,19 @@ class Logistic:
         return {f"odds_ratio{suffix}": (f"beta{suffix}", _exp) for suffix in self._suffixes}
 
     @property
-    def formula(self) -> str:
+    def labels(self) -> dict[str, str]:
+        pairs = zip(self.derived, self._written_columns, strict=True)
+        return {name: f"odds ratio per unit of {column}" for name, column in pairs}
+
+    @property
+    def _written_columns(self) -> tuple[str, ...]:
         if isinstance(self.basis, str):
-            columns = list(_BASES[self.basis][1])
-        else:
-            columns = [f"{self._columns.label or 'b'}{suffix}(x)" for suffix in self._suffixes]
-        terms = (f"{slope}·{column}" for slope, column in zip(self.parameters[1:], columns, strict=True))
+            return _BASES[self.basis][1]
+        return tuple(f"{self._columns.label or 'b'}{suffix}(x)" for suffix in self._suffixes)
+
+    @property
+    def formula(self) -> str:
+        terms = (f"{slope}·{column}" for slope, column in zip(self.parameters[1:], self._written_columns, strict=True))
         return f"exp(alpha + {' + '.join(terms)})"
 
     def log_phi(self, x: ArrayLike, theta: ArrayLike) -> Floats:
@@ -104,6 +111,10 @@ class _ProportionalToWeight:
     @property
     def derived(self) -> Derived:
         return {"w0": ("theta", _reciprocal)}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"w0": "w0 (mean weight)"}
 
     def log_phi(self, x: ArrayLike, theta: ArrayLike) -> Floats:
         with np.errstate(all="ignore"):

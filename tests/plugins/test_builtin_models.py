@@ -88,6 +88,7 @@ def test_biased_sampling(name, options, weights):
 def test_odds_ratios():
     parameter, odds_ratio = welcore.model("logistic").derived["odds_ratio"]
     assert parameter == "beta"
+    assert welcore.model("logistic", basis="log").labels == {"odds_ratio": "odds ratio per unit of log(x)"}
     assert_allclose(odds_ratio(np.array([math.log(9), 1e9])), [9, np.inf])
 
 

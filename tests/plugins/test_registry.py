@@ -104,6 +104,7 @@ def test_a_taken_name_is_refused_but_the_same_object_may_be_added_again():
         ({"bounds": (0, 1)}, r"a pair \(low, high\) for each"),
         ({"bounds": ((-1, 1), (0, 1))}, "start of beta, 0.0, is not inside"),
         ({"derived": {"ratio": ("gamma", np.exp)}}, "derived must map"),
+        ({"labels": ["ratio"]}, "labels must map"),
     ],
 )
 def test_a_model_that_lacks_part_of_the_contract_is_refused(changes, problem):

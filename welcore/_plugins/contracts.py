@@ -46,6 +46,7 @@ class Model(Protocol):
     - `formula`, the model written out for summaries.
     - `bounds`, an open range (low, high) for each parameter. Intervals are formed on a scale that respects it.
     - `derived`, a mapping from a quantity's name to (a parameter's name, a monotone function of that parameter).
+    - `labels`, a mapping from a derived quantity's name to the words for it in summaries.
     """
 
     @property

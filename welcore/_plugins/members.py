@@ -37,6 +37,9 @@ def require_model(model: Any) -> None:
         raise _fault("model", model, "it lacks the method h2, which a model with several parameters needs")
     _require_bounds(model)
     _require_derived(model)
+    labels = getattr(model, "labels", None) or {}
+    if not isinstance(labels, Mapping) or not all(isinstance(label, str) for label in labels.values()):
+        raise _fault("model", model, f"labels must map the names of derived quantities to text, not {labels!r}")
 
 
 def _require_bounds(model: Any) -> None:

@@ -116,7 +116,7 @@ def test_the_fast_path_leaves_an_empty_risk_set_to_npmle():
 @pytest.mark.parametrize(
     ("left", "right", "extra", "problem"),
     [
-        ([2, 3], [2, 3], {"entry": [0, 4]}, "row 1 .*entry 4.*enters after it leaves"),
+        ([2, 3], [2, 3], {"entry": [0, 4]}, "row 1 .*enters after it leaves.*entry 4"),
         ([2, 3], [2, 3], {"entry": [0, 3]}, "row 1 .*event on entry"),
         ([2, 3], [2, 4], {"entry": [0, 0]}, "row 1 .*neither exact nor right-censored"),
         ([2, 3], [2, 3], {}, "needs one extra column, 'entry', but the sample has none"),
@@ -127,3 +127,8 @@ def test_the_fast_path_leaves_an_empty_risk_set_to_npmle():
 def test_bad_rows(left, right, extra, problem):
     with pytest.raises(welcore.DataError, match=problem):
         welcore.npmle(welcore.Sample(left, right, scheme="left-truncated", extra=extra))
+
+
+def test_a_bad_row_keeps_its_number_after_a_row_with_no_subjects():
+    with pytest.raises(welcore.DataError, match="row 2 "):
+        welcore.npmle(cohort([0, 0, 4], [1, 2, 3], [1, 1, 1], counts=[0, 1, 1]))

@@ -60,4 +60,4 @@ def _refuse(sample: welcore.Sample, bad: Bools, problem: str) -> None:
         values = f"left {sample.left[row]:g}, right {sample.right[row]:g}"
         if "entry" in sample.extra:
             values += f", entry {sample.extra['entry'][row]}"
-        raise welcore.DataError(f"scheme 'left-truncated': row {row} (counting from 0; {values}) {problem}")
+        raise welcore.DataError(f"scheme 'left-truncated': {sample.describe_row(row)} {problem}: {values}")
