@@ -1,5 +1,7 @@
 """Array types, and the step from masses on a sample's positions to what a provider returns."""
 
+from typing import NamedTuple, Self
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,11 +10,41 @@ from welcore import DataError, Distribution, DistributionBatch, Sample
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+# Unsigned, so that numba leaves out its test for an index from the end. Kernels hold flags in these too, as 0 and 1.
+Indices = NDArray[np.uint32]
 
 EVERY_SCHEME = ("complete", "right", "left", "current-status", "doubly", "interval", "partly-interval")
 
 # The optimality gap at which the iterative solvers stop: a tenth of what the core accepts.
 TOLERANCE = 1e-10
+# Masses that only a few rows in a million tell apart barely show in the gap. So a solver also waits for a Newton step
+# that moves no mass by more than this, which leaves an error of about its square.
+SETTLED = 2e-5
+
+
+class Found(NamedTuple):
+    """What a kernel fills in: each resample's number of atoms, then their positions and masses end to end."""
+
+    atoms: Ints
+    positions: Indices
+    masses: Floats
+
+    @classmethod
+    def empty(cls, resamples: int, most_atoms: int) -> Self:
+        room = resamples * most_atoms + 1  # a loop without branches writes one place ahead
+        return cls(np.empty(resamples, np.int64), np.empty(room, np.uint32), np.empty(room))
+
+    def to_batch(self, sample: Sample) -> DistributionBatch:
+        """On the positions that some resample uses. A resample with no atoms has failed, and gets a row of NaN."""
+        positions = self.positions[: self.atoms.sum()].astype(np.int64)
+        is_used = np.zeros(len(sample.ranks.values) + 1, dtype=np.bool_)
+        is_used[positions] = is_used[-1] = True
+        used = is_used.nonzero()[0]
+        table = np.zeros((len(self.atoms), len(used)))
+        row_starts = np.repeat(np.arange(len(table)) * len(used), self.atoms)
+        table.ravel()[row_starts + (is_used.cumsum() - 1)[positions]] = self.masses[: len(positions)]
+        table[self.atoms == 0] = np.nan
+        return as_batch(sample, used, table)
 
 
 def check_counts(sample: Sample, counts: Ints) -> None:
@@ -45,10 +77,3 @@ def tally(counts: Ints, slots: Ints, size: int) -> Floats:
         slots = (slots + size * np.arange(resamples)[:, None]).ravel()
     totals = np.bincount(slots, weights=counts.ravel(), minlength=size * resamples)
     return np.asarray(totals, dtype=np.float64).reshape(resamples, size)
-
-
-def for_kernel(array: Ints) -> Ints:
-    """A contiguous, read-only view: numba would compile a kernel again for each other kind of array."""
-    view = np.ascontiguousarray(array, dtype=np.int64).view()
-    view.setflags(write=False)
-    return view

@@ -8,10 +8,10 @@ from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
 from welcore_builtin.providers._arrays import (
     Bools,
     Floats,
+    Found,
     Ints,
     as_batch,
     check_counts,
-    for_kernel,
     only_member,
     tally,
     without_unused,
@@ -84,11 +84,11 @@ class Isotonic(ClosedForm):
     def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)
         try:
-            pool_resamples = load_kernel("pooling", "pool_resamples")
+            pool_resamples = load_kernel("pooling")
         except ConvergenceError:
             return super().npmle_batch(sample, counts, start)
-        size = len(sample.ranks.values) + 1
-        return as_batch(sample, *pool_resamples(for_kernel(_status_slots(sample)), for_kernel(counts), size))
+        found: Found = pool_resamples(_status_slots(sample), counts, len(sample.ranks.values) + 1)
+        return found.to_batch(sample)
 
     def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
         size = len(sample.ranks.values) + 1

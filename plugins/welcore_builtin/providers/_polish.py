@@ -3,7 +3,7 @@
 import numpy as np
 
 from welcore import ConvergenceError
-from welcore_builtin.providers._arrays import TOLERANCE, Bools, Floats
+from welcore_builtin.providers._arrays import SETTLED, TOLERANCE, Bools, Floats
 from welcore_builtin.providers._cells import Cells
 
 _MAX_STEPS = 500
@@ -45,11 +45,13 @@ def _curvature(cells: Cells, masses: Floats) -> Floats:
 
 
 def _maximise(cells: Cells, masses: Floats) -> Floats:
+    previous = np.zeros(cells.size)
     for _ in range(_MAX_STEPS):
         slope = cells.gradient(masses) - 1
         gap = max(slope.max(), -slope[masses > 0].min())
-        if gap <= TOLERANCE:
+        if gap <= TOLERANCE and np.abs(masses - previous).max() <= SETTLED:
             return masses
+        previous = masses
         if gap > 1:
             masses = masses * (slope + 1)  # EM lifts a starved row at once, where Newton only doubles it
             slope = cells.gradient(masses) - 1

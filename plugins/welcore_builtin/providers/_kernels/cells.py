@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from welcore_builtin.providers._arrays import Floats, Ints
-from welcore_builtin.providers._kernels import Indices, kernel
+from welcore_builtin.providers._arrays import Floats, Indices, Ints
+from welcore_builtin.providers._kernels import Scratch, fill, kernel
 
 
 class Rows(NamedTuple):
@@ -14,64 +14,68 @@ class Rows(NamedTuple):
     exact: Floats  # cell j alone
     below: Floats  # the cells up to and including j
     above: Floats  # the cells from j on
-    start: Indices  # any other row holds the cells from `start` up to but not including `stop`
+    start: Indices  # an inner row holds the cells from `start` up to but not including `stop`
     stop: Indices
     weight: Floats
 
 
 @kernel
-def find_cells(first: Ints, last: Ints, counts: Ints, size: int) -> tuple[Indices, Indices]:
-    """The position of each cell's right end, and for each position a cell that every row holding it holds too."""
-    begins = np.zeros(size, np.uint8)
-    ends = np.zeros(size, np.uint8)
-    for i in range(len(counts)):
-        begins[first[i]] |= counts[i] > 0
-        ends[last[i]] |= counts[i] > 0
+def find_cells(first: Ints, last: Ints, counts: Ints, cell_of: Indices, right_end: Indices) -> int:
+    """The number of cells. Fills in the position of each one's `right_end`.
 
-    right_end = np.empty(size + 1, np.uint32)
-    cell_of = np.empty(size, np.uint32)
+    `cell_of` gets, for each position, a cell that every row which holds the position holds too.
+    """
+    begins, ends = 1, 2
+    marks = cell_of  # each is read before its place is needed
+    fill(marks, 0)
+    for i in range(len(counts)):
+        marks[first[i]] |= begins * int(counts[i] > 0)
+    for i in range(len(counts)):
+        marks[last[i]] |= ends * int(counts[i] > 0)
+
     closed = is_open = 0
-    for position in range(size):
-        is_open |= int(begins[position] > 0)
+    for position in range(len(marks)):
+        mark = int(marks[position])
+        is_open |= mark & begins
         cell_of[position] = max(closed + is_open - 1, 0)
         right_end[closed] = position
-        closes = is_open & int(ends[position] > 0)
+        closes = is_open & (mark >> 1)
         closed += closes
         is_open -= closes
-    return right_end[:closed], cell_of
+    return closed
 
 
 @kernel
-def restate_rows(first: Ints, last: Ints, counts: Ints, cell_of: Indices, cells: int) -> Rows:
-    shares = np.zeros(3 * cells)
-    start = np.empty(len(counts), np.uint32)
-    stop = np.empty(len(counts), np.uint32)
-    weight = np.empty(len(counts))
+def restate_rows(first: Ints, last: Ints, counts: Ints, cell_of: Indices, cells: int, scratch: Scratch) -> Rows:
+    """The result lives in the first 4 rows of floats and 2 of indices."""
+    shares, weight = scratch.floats, scratch.floats[3]
+    exact, below, above = shares[0, :cells], shares[1, :cells], shares[2, :cells]
+    start, stop = scratch.indices[0], scratch.indices[1]
+    for j in range(cells):
+        exact[j] = below[j] = above[j] = 0.0
     inner = subjects = 0
     for i in range(len(counts)):
-        low, high, count = np.int64(cell_of[first[i]]), np.int64(cell_of[last[i]]), counts[i]
+        low, high, count = cell_of[first[i]], cell_of[last[i]], counts[i]
         is_inner = (low < high) & (low > 0) & (high < cells - 1)
-        one_sided = cells + high if low == 0 else 2 * cells + low
-        shares[low if low == high else one_sided] += count * (not is_inner)
+        kind = np.uint32((low < high) * (1 + (low > 0)))
+        shares[kind, high if low == 0 else low] += count * (not is_inner)
         start[inner], stop[inner], weight[inner] = low, high + 1, count
         inner += is_inner & (count > 0)
         subjects += count
 
-    if inner > cells * cells // 2:
-        inner = _merge_equal(start[:inner], stop[:inner], weight[:inner], cells)
-    for j in range(3 * cells):
-        shares[j] /= subjects
+    if cells * cells <= min(2 * inner, len(weight)):
+        inner = _merge_equal(start, stop, weight[:inner], cells, scratch.floats[4, : cells * cells])
+    for j in range(cells):
+        exact[j], below[j], above[j] = exact[j] / subjects, below[j] / subjects, above[j] / subjects
     for i in range(inner):
         weight[i] /= subjects
-    return Rows(
-        shares[:cells], shares[cells : 2 * cells], shares[2 * cells :], start[:inner], stop[:inner], weight[:inner]
-    )
+    return Rows(exact, below, above, start[:inner], stop[:inner], weight[:inner])
 
 
 @kernel
-def _merge_equal(start: Indices, stop: Indices, weight: Floats, cells: int) -> int:
+def _merge_equal(start: Indices, stop: Indices, weight: Floats, cells: int, table: Floats) -> int:
     """Add up equal rows at the front of the arrays, and return how many there are."""
-    table = np.zeros(cells * cells)
+    fill(table, 0.0)
     for i in range(len(weight)):
         table[start[i] * cells + stop[i]] += weight[i]
     distinct = 0
@@ -83,17 +87,16 @@ def _merge_equal(start: Indices, stop: Indices, weight: Floats, cells: int) -> i
 
 
 @kernel
-def sparse_start(rows: Rows) -> Floats:
-    """Equal masses on few cells, such that every row holds one of them."""
-    cells = len(rows.exact)
-    latest_start = np.zeros(cells + 1, np.uint32)  # among the inner rows that stop here
+def sparse_start(rows: Rows, masses: Floats, scratch: Scratch) -> None:
+    """Put equal masses on few cells, such that every row holds one of them."""
+    cells = len(masses)
+    latest_start = scratch.indices[0, : cells + 1]  # among the inner rows that stop here
+    fill(latest_start, 0)
     for i in range(len(rows.weight)):
         latest_start[rows.stop[i]] = max(latest_start[rows.stop[i]], rows.start[i])
 
-    masses = np.zeros(cells)
     chosen = 0
     for j in range(cells):
-        if j == 0 or j == cells - 1 or rows.exact[j] > 0 or latest_start[j + 1] > chosen:
-            masses[j] = 1.0
-            chosen = j
-    return masses
+        is_needed = (j == 0) | (j == cells - 1) | (rows.exact[j] > 0) | (latest_start[j + 1] > chosen)
+        masses[j] = is_needed / cells
+        chosen = j if is_needed else chosen

@@ -6,10 +6,8 @@ the Laplacian of a graph with a link for each row. The first and the last node a
 
 from typing import NamedTuple
 
-import numpy as np
-
-from welcore_builtin.providers._arrays import Bools, Floats
-from welcore_builtin.providers._kernels import Indices, kernel
+from welcore_builtin.providers._arrays import Floats, Indices
+from welcore_builtin.providers._kernels import Scratch, kernel
 
 
 class Information(NamedTuple):
@@ -21,10 +19,9 @@ class Information(NamedTuple):
 
 
 @kernel
-def multiply(information: Information, shift: Floats) -> Floats:
-    """The product with a `shift` of the nodes. Its first and last entries mean nothing."""
+def multiply(information: Information, shift: Floats, product: Floats) -> None:
+    """The `product` with a `shift` of the nodes. Its first and last entries mean nothing."""
     path, ground, start, stop, link = information
-    product = np.empty(len(shift))
     product[0] = product[len(path)] = 0.0
     for j in range(len(path) - 1):
         here = shift[j + 1]
@@ -33,29 +30,29 @@ def multiply(information: Information, shift: Floats) -> Floats:
         pull = link[i] * (shift[stop[i]] - shift[start[i]])
         product[start[i]] -= pull
         product[stop[i]] += pull
-    return product
 
 
 @kernel
-def restrict(information: Information, free: Bools) -> Information:
-    """The information when only the `free` cells may change: the nodes on either side of any other become one."""
-    node = np.empty(len(free) + 1, np.uint32)
-    path, ground = np.empty(len(free) + 1), np.empty(len(free) + 1)
+def restrict(information: Information, free: Indices, scratch: Scratch) -> Information:
+    """The information when only the `free` cells may change: the nodes on either side of any other become one.
+
+    The result lives in the first 3 rows of floats and 2 of indices.
+    """
+    path, ground, link = scratch.floats[0], scratch.floats[1], scratch.floats[2]
+    start, stop, node = scratch.indices[0], scratch.indices[1], scratch.indices[2]
     size = 0
     merged = 0.0
     for j in range(len(free)):
         node[j] = size
         merged += information.ground[j]
         path[size], ground[size] = information.path[j], merged
-        merged *= not free[j]
-        size += free[j]
+        merged *= free[j] == 0
+        size += int(free[j])
     node[len(free)] = size
     ground[size] = 0.0
 
-    links = len(information.link)
-    start, stop, link = np.empty(links, np.uint32), np.empty(links, np.uint32), np.empty(links)
     kept = 0
-    for i in range(links):
+    for i in range(len(information.link)):
         low, high, strength = node[information.start[i]], node[information.stop[i]], information.link[i]
         if low == high:
             continue
@@ -68,4 +65,13 @@ def restrict(information: Information, free: Bools) -> Information:
         else:
             start[kept], stop[kept], link[kept] = low, high, strength
             kept += 1
-    return Information(path[:size], ground[: size + 1], start[:kept], stop[:kept], link[:kept])
+    return Information(path[:size], ground, start[:kept], stop[:kept], link[:kept])
+
+
+@kernel
+def compress(values: Floats, free: Indices, kept: Floats) -> None:
+    """Gather the `free` cells' values at the front of `kept`, which may be `values` itself."""
+    size = 0
+    for j in range(len(free)):
+        kept[size] = values[j]
+        size += int(free[j])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from welcore_builtin.providers._arrays import Floats
-from welcore_builtin.providers._kernels import kernel
+from welcore_builtin.providers._kernels import Scratch, fill, kernel
 from welcore_builtin.providers._kernels.cells import Rows
 from welcore_builtin.providers._kernels.information import Information
 
@@ -13,39 +13,46 @@ from welcore_builtin.providers._kernels.information import Information
 _TINY = 1e-100
 # No row's weight is above its probability at the maximum. One this far above has in effect lost it all.
 _STARVED = 1e6
+# An atom is in doubt if the gradient at it would change by less than this without it.
+_DOUBTFUL = 1e-7
 
 
 class Point(NamedTuple):
     masses: Floats
     slope: Floats  # the gradient less 1: at the maximum it is at most 0, and 0 wherever there is mass
     information: Information
-    starved: bool
 
 
 @kernel
-def evaluate(rows: Rows, masses: Floats) -> Point:
+def point_at(rows: Rows, masses: Floats, scratch: Scratch) -> Point:
+    """A point that is yet to be evaluated. It lives in the first 4 rows of floats."""
+    cells, floats = len(masses), scratch.floats
+    link = floats[3, : len(rows.weight)]
+    return Point(masses, floats[0, :cells], Information(floats[1, :cells], floats[2], rows.start, rows.stop, link))
+
+
+@kernel
+def evaluate(rows: Rows, point: Point, scratch: Scratch) -> bool:
+    """Bring the derivatives up to date with the masses. False if some row is all but impossible under them."""
+    masses, slope, (path, ground, start, stop, link) = point
     cells = len(masses)
-    rounded, lost = _cumulative(masses)
-    slope, path, ground = np.empty(cells), np.empty(cells), np.empty(cells + 1)
-    change = np.empty(cells + 1)  # of the gradient from one cell to the next, apart from the exact rows
+    rounded, lost = scratch.floats[0], scratch.floats[1]
+    change = scratch.floats[2]  # of the gradient from one cell to the next, apart from the exact rows
+    _accumulate(masses, rounded, lost)
     starved = False
 
-    for j in range(cells):
-        inverse = 1 / (masses[j] + _TINY)
-        slope[j] = rows.exact[j] * inverse
-        path[j] = slope[j] * inverse
-        starved |= slope[j] > _STARVED
-
-    running = change[0] = ground[0] = 0.0
+    change[0] = ground[0] = 0.0
     for j in range(cells):
         inverse = 1 / (rounded[j + 1] + _TINY)
         ratio = rows.below[j] * inverse
         change[j + 1] = -ratio
         ground[j + 1] = ratio * inverse
-        running += ratio
-    starved |= running > _STARVED
+        starved |= ratio > _STARVED
 
     total, total_lost = rounded[cells], lost[cells]
+    running = -1.0
+    for j in range(cells):
+        running -= change[j + 1]
     for j in range(cells):
         inverse = 1 / ((total - rounded[j]) + (total_lost - lost[j]) + _TINY)
         ratio = rows.above[j] * inverse
@@ -53,27 +60,32 @@ def evaluate(rows: Rows, masses: Floats) -> Point:
         ground[j] += ratio * inverse
         starved |= ratio > _STARVED
 
-    link = np.empty(len(rows.weight))
     for i in range(len(link)):
-        start, stop = rows.start[i], rows.stop[i]
-        inverse = 1 / ((rounded[stop] - rounded[start]) + (lost[stop] - lost[start]) + _TINY)
+        low, high = start[i], stop[i]
+        inverse = 1 / ((rounded[high] - rounded[low]) + (lost[high] - lost[low]) + _TINY)
         ratio = rows.weight[i] * inverse
-        change[start] += ratio
-        change[stop] -= ratio
+        change[low] += ratio
+        change[high] -= ratio
         link[i] = ratio * inverse
         starved |= ratio > _STARVED
 
-    running -= 1
     for j in range(cells):
         running += change[j]
-        slope[j] += running
-    return Point(masses, slope, Information(path, ground, rows.start, rows.stop, link), starved)
+        slope[j] = running
+    for j in range(cells):
+        inverse = 1 / (masses[j] + _TINY)
+        ratio = rows.exact[j] * inverse
+        # At the maximum the ratio equals -slope, the price of mass here. Newton's method is exact for this term if
+        # the curvature is taken from the price, which saves a third of the steps.
+        path[j] = min(max(-slope[j], ratio / 4), ratio * 4) * inverse
+        slope[j] += ratio
+        starved |= ratio > _STARVED
+    return not starved
 
 
 @kernel
-def _cumulative(masses: Floats) -> tuple[Floats, Floats]:
+def _accumulate(masses: Floats, rounded: Floats, lost: Floats) -> None:
     """Cumulative sums and what rounding took from them: a mass of 1e-9 would otherwise keep 7 digits."""
-    rounded, lost = np.empty(len(masses) + 1), np.empty(len(masses) + 1)
     total = error = rounded[0] = lost[0] = 0.0
     for j in range(len(masses)):
         following = total + masses[j]
@@ -81,7 +93,6 @@ def _cumulative(masses: Floats) -> tuple[Floats, Floats]:
         error += (total - (following - taken)) + (masses[j] - taken)
         total = following
         rounded[j + 1], lost[j + 1] = total, error
-    return rounded, lost
 
 
 @kernel
@@ -89,25 +100,29 @@ def optimality_gap(point: Point) -> float:
     gap = checksum = 0.0
     for j in range(len(point.masses)):
         slope = point.slope[j]
-        gap = max(gap, abs(slope) if point.masses[j] > 0 else slope)
+        gap = max(gap, max(slope, -slope * (point.masses[j] > 0)))
         checksum += slope
-    return gap if checksum < np.inf and not point.starved else np.inf  # `max` would pass over a NaN
+    return gap if checksum < np.inf else np.inf  # `max` would pass over a NaN
 
 
 @kernel
-def doubtful_atoms_removed(point: Point, threshold: float) -> tuple[Floats, int]:
-    """The masses without the atoms whose loss changes their gradient by less than `threshold`, and their number."""
-    masses, information = point.masses, point.information
-    kept = np.empty(len(masses))
-    curvature = np.zeros(len(masses) + 1)
-    for i in range(len(information.link)):
-        curvature[information.start[i]] += information.link[i]
-        curvature[information.stop[i]] -= information.link[i]
-    running = 0.0
-    removed = 0
+def remove_doubtful_atoms(point: Point, scratch: Scratch) -> bool:
+    """Empty the cells whose mass the gradient can hardly tell from none, and say whether there were any."""
+    masses, _, (path, _, start, stop, link) = point
+    removed = False
     for j in range(len(masses)):
-        running += curvature[j]
-        doubtful = masses[j] > 0 and masses[j] * (1 + running + information.path[j]) < threshold
-        kept[j] = 0.0 if doubtful else masses[j]
-        removed += doubtful
-    return kept, removed
+        removed |= (masses[j] > 0) & (masses[j] < _DOUBTFUL)
+    if not removed:
+        return False
+
+    change = scratch.floats[0, : len(masses) + 1]
+    fill(change, 0.0)
+    for i in range(len(link)):
+        change[start[i]] += link[i]
+        change[stop[i]] -= link[i]
+    curvature, removed = 1.0, False
+    for j in range(len(masses)):
+        curvature += change[j]
+        if masses[j] > 0 and masses[j] * (curvature + path[j]) < _DOUBTFUL:
+            masses[j], removed = 0.0, True
+    return removed

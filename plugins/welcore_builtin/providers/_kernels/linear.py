@@ -6,49 +6,54 @@ terms, and keeps its digits even where the links differ by many orders of magnit
 
 import numpy as np
 
-from welcore_builtin.providers._arrays import Floats, Ints
-from welcore_builtin.providers._kernels import kernel
+from welcore_builtin.providers._arrays import Floats, Indices
+from welcore_builtin.providers._kernels import Scratch, beyond, copy, dot, fill, inlined, kernel
 from welcore_builtin.providers._kernels.information import Information, multiply
 
 # Elimination is used while it takes no more multiplications than this for each node and link.
-_ELIMINATION_BUDGET = 100
+_ELIMINATION_BUDGET = 40
+# Up to this many cells, looking for zeros costs more than eliminating them.
+_SMALL = 40
 _MAX_ITERATIONS = 1000
 # The weight of the second preconditioner: enough to rescue the first, and too little to disturb it.
 _EM_SHARE = 0.1
 
 
-@kernel
-def solve(information: Information, slope: Floats, masses: Floats, accuracy: float) -> Floats:
-    """The shift of the nodes that maximises the quadratic model with this `slope` in the masses."""
-    cells = len(slope)
-    force = np.empty(cells + 1)
-    force[0] = force[cells] = 0.0
+@inlined
+def solve(
+    information: Information, slope: Floats, masses: Floats, accuracy: float, shift: Floats, scratch: Scratch
+) -> None:
+    """Find the `shift` of the nodes that maximises the quadratic model with this `slope` in the masses."""
+    cells = len(information.path)
+    shift[0] = shift[cells] = 0.0
     for j in range(cells - 1):
-        force[j + 1] = slope[j] - slope[j + 1]
+        shift[j + 1] = slope[j] - slope[j + 1]  # each method turns this force into the shift
+
+    inverse = scratch.floats[0]
     if len(information.link) == 0:
-        return _solve_path(information.path, _path_pivots(information.path, information.ground), force)
-    offsets, work = _envelope(information)
-    if work <= _ELIMINATION_BUDGET * (cells + len(information.link)):
-        return _eliminate(information, offsets, force)
-    return _conjugate_gradients(information, force, masses, accuracy)
+        _invert_path_pivots(information.path, information.ground, inverse)
+        _solve_path(information.path, inverse, shift, shift)
+        return
+    offsets, links = scratch.indices[0], scratch.floats[1:].reshape(-1)
+    if _lay_out(information, offsets, len(links)):
+        _assemble(information, offsets, links, inverse)
+        _eliminate(offsets[: cells + 1], links, inverse, shift)
+    else:
+        _conjugate_gradients(information, masses[:cells], accuracy, shift[: cells + 1], inverse, beyond(scratch, 1, 0))
 
 
 @kernel
-def _path_pivots(path: Floats, ground: Floats) -> Floats:
-    """The inverse pivots of a tridiagonal matrix."""
-    inverse = np.empty(len(path))
+def _invert_path_pivots(path: Floats, ground: Floats, inverse: Floats) -> None:
     inherited = path[0]
     for j in range(1, len(path)):
         grounded = ground[j] + inherited
         inverse[j] = 1 / (grounded + path[j])
         inherited = grounded * path[j] * inverse[j]
-    return inverse
 
 
 @kernel
-def _solve_path(path: Floats, inverse: Floats, force: Floats) -> Floats:
+def _solve_path(path: Floats, inverse: Floats, force: Floats, shift: Floats) -> None:
     cells = len(path)
-    shift = np.empty(cells + 1)
     carried = following = shift[0] = shift[cells] = 0.0
     for j in range(1, cells):
         carried += force[j]
@@ -57,99 +62,109 @@ def _solve_path(path: Floats, inverse: Floats, force: Floats) -> Floats:
     for j in range(cells - 1, 0, -1):
         following = shift[j] + path[j] * inverse[j] * following
         shift[j] = following
-    return shift
 
 
 @kernel
-def _envelope(information: Information) -> tuple[Ints, float]:
-    """Where each node's links to later nodes begin, with room for those that elimination adds; and the work."""
+def _lay_out(information: Information, offsets: Indices, capacity: int) -> bool:
+    """Find where each node's links to later nodes begin, with room for those that elimination adds.
+
+    False if that would take too much time or memory.
+    """
     cells = len(information.path)
-    farthest = np.zeros(cells, np.uint32)
-    for i in range(len(information.link)):
-        farthest[information.start[i]] = max(farthest[information.start[i]], information.stop[i])
-    offsets = np.empty(cells + 1, np.int64)
-    reach = offsets[0] = offsets[1] = 0
-    work = 0.0
+    farthest = offsets[1 : cells + 1]  # each is read before its place is needed
+    if cells <= _SMALL:
+        fill(farthest, cells)
+    else:
+        fill(farthest, 0)
+        for i in range(len(information.link)):
+            farthest[information.start[i]] = max(farthest[information.start[i]], information.stop[i])
+    budget = 2 * _ELIMINATION_BUDGET * (cells + len(information.link))
+    reach = total = offsets[1] = 0
     for j in range(1, cells):
-        reach = min(max(reach, j + 1, int(farthest[j])), cells - 1)
-        offsets[j + 1] = offsets[j] + reach - j
-        work += (reach - j) ** 2 / 2
-    return offsets, work
+        reach = min(max(max(reach, j + 1), int(farthest[j])), cells - 1)
+        total += reach - j
+        budget -= (reach - j) * (reach - j)
+        if budget < 0 or total > capacity:
+            return False
+        offsets[j + 1] = total
+    return True
 
 
 @kernel
-def _eliminate(information: Information, offsets: Ints, force: Floats) -> Floats:
+def _assemble(information: Information, offsets: Indices, links: Floats, ground: Floats) -> None:
     cells = len(information.path)
-    links = np.zeros(offsets[cells])
-    ground = np.empty(cells)
-    for j in range(1, cells):
-        ground[j] = information.ground[j]
-    for j in range(1, cells - 1):
-        links[offsets[j]] = information.path[j]
+    copy(information.ground[:cells], ground)
     ground[1] += information.path[0]
     ground[cells - 1] += information.path[cells - 1]
+    fill(links[: offsets[cells]], 0.0)
+    for j in range(1, cells - 1):
+        links[offsets[j]] = information.path[j]
     for i in range(len(information.link)):
         start = information.start[i]
         links[offsets[start] + information.stop[i] - start - 1] += information.link[i]
 
-    inverse = np.empty(cells)
+
+@kernel
+def _eliminate(offsets: Indices, links: Floats, ground: Floats, shift: Floats) -> None:
+    """Gaussian elimination, in place. `shift` holds the force on entry."""
+    cells = len(offsets) - 1
     for j in range(1, cells):
         own = links[offsets[j] : offsets[j + 1]]
         pivot = ground[j]
         for k in range(len(own)):
             pivot += own[k]
-        inverse[j] = 1 / pivot
+        inverse = 1 / pivot
         for k in range(len(own)):
-            if own[k] > 0:
-                share, neighbour = own[k] * inverse[j], j + 1 + k
+            share, neighbour = own[k] * inverse, j + 1 + k
+            if share > 0:
                 ground[neighbour] += share * ground[j]
-                force[neighbour] += share * force[j]
+                shift[neighbour] += share * shift[j]
                 target, source = np.uint64(offsets[neighbour]), np.uint64(k + 1)
                 for step in range(np.uint64(len(own) - k - 1)):
                     links[target + step] += share * own[source + step]
+            own[k] = share
+        shift[j] *= inverse
 
     for j in range(cells - 1, 0, -1):
-        pulled = force[j]
-        for k in range(offsets[j + 1] - offsets[j]):
-            pulled += links[offsets[j] + k] * force[j + 1 + k]
-        force[j] = pulled * inverse[j]
-    return force
+        shift[j] += dot(links[offsets[j] : offsets[j + 1]], shift[j + 1 :])
 
 
 @kernel
-def _conjugate_gradients(information: Information, residual: Floats, masses: Floats, accuracy: float) -> Floats:
+def _conjugate_gradients(
+    information: Information, masses: Floats, accuracy: float, shift: Floats, inverse: Floats, scratch: Scratch
+) -> None:
     """Preconditioned by the tridiagonal part, which suits wide rows, plus the EM step, which suits narrow ones."""
-    nodes = len(residual)
-    diagonal = np.empty(nodes)
+    nodes = len(shift)
+    residual, direction = scratch.floats[0, :nodes], scratch.floats[1, :nodes]
+    guess = product = diagonal = scratch.floats[2, :nodes]  # needed one at a time
     for j in range(nodes):
-        diagonal[j] = information.ground[j]
+        diagonal[j], residual[j] = information.ground[j], shift[j]
+        shift[j] = direction[j] = 0.0
     for i in range(len(information.link)):
         diagonal[information.start[i]] += information.link[i]
         diagonal[information.stop[i]] += information.link[i]
-    inverse = _path_pivots(information.path, diagonal)
+    _invert_path_pivots(information.path, diagonal, inverse)
 
-    shift, direction = np.zeros(nodes), np.zeros(nodes)
     energy = goal = 0.0
     for iteration in range(_MAX_ITERATIONS):
-        guess = _solve_path(information.path, inverse, residual)
-        _add_em_step(guess, residual, masses)
-        previous, energy = energy, _dot(guess, residual)
+        _solve_path(information.path, inverse, residual, guess)
+        _add_em_step(residual, masses, guess)
+        previous, energy = energy, dot(guess, residual)
         if iteration == 0:
-            previous, goal = 1.0, energy * accuracy**2
+            previous, goal = 1.0, energy * accuracy * accuracy
         if not energy > goal:
             break
         for j in range(nodes):
             direction[j] = guess[j] + energy / previous * direction[j]
-        product = multiply(information, direction)
-        length = energy / _dot(direction, product)
+        multiply(information, direction, product)
+        length = energy / dot(direction, product)
         for j in range(nodes):
             shift[j] += length * direction[j]
             residual[j] -= length * product[j]
-    return shift
 
 
 @kernel
-def _add_em_step(shift: Floats, force: Floats, masses: Floats) -> None:
+def _add_em_step(force: Floats, masses: Floats, shift: Floats) -> None:
     """Add a share of the shift that would answer `force` if the data were complete."""
     slope = mean = total = 0.0
     for j in range(len(masses)):
@@ -161,11 +176,3 @@ def _add_em_step(shift: Floats, force: Floats, masses: Floats) -> None:
         slope -= force[j]
         moved += masses[j] * slope
         shift[j + 1] += _EM_SHARE * moved
-
-
-@kernel
-def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for j in range(len(one)):
-        total += one[j] * other[j]
-    return total

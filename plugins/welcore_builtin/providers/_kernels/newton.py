@@ -2,70 +2,96 @@
 
 import numpy as np
 
-from welcore_builtin.providers._arrays import TOLERANCE, Floats
-from welcore_builtin.providers._kernels import kernel
+from welcore_builtin.providers._arrays import SETTLED, TOLERANCE, Floats
+from welcore_builtin.providers._kernels import Scratch, beyond, copy, dot, inlined, kernel
 from welcore_builtin.providers._kernels.cells import Rows
-from welcore_builtin.providers._kernels.likelihood import Point, doubtful_atoms_removed, evaluate, optimality_gap
+from welcore_builtin.providers._kernels.likelihood import (
+    Point,
+    evaluate,
+    optimality_gap,
+    point_at,
+    remove_doubtful_atoms,
+)
 from welcore_builtin.providers._kernels.step import newton_step
 
-_MAX_STEPS = 500
-_SHORTEST_STEP = 1e-12
-_DOUBTFUL = 1e-7
-_EM_STEPS = 2
+_MAX_STEPS = 300
+_HASTY_STEPS = 12
+_SHORTEST_STEP = 1e-9
+_ROUNDING = 1e-15
+_MAX_CLEANINGS = 2
 
 
 @kernel
-def maximise(rows: Rows, masses: Floats) -> tuple[Floats, float]:
-    """The masses at the maximum and their optimality gap, from `masses` under which every row is possible."""
-    point = evaluate(rows, masses)
-    for _ in range(_EM_STEPS):
-        point = _em_step(rows, point)
-    cautious = False
+def maximise(rows: Rows, masses: Floats, scratch: Scratch) -> float:
+    """Move `masses` to the maximum, and return the optimality gap there. They need not add up to 1 at first."""
+    point = point_at(rows, masses, scratch)
+    origin, step = scratch.floats[4, : len(masses)], scratch.floats[5, : len(masses)]
+    scratch = beyond(scratch, 6, 0)
+    if not evaluate(rows, point, scratch):
+        return np.inf
+    _em_step(rows, point, scratch)
+    _em_step(rows, point, scratch)
+
+    thorough = is_settled = False
     cleanings = 0
-    for _ in range(_MAX_STEPS):
+    for steps in range(_MAX_STEPS):
         gap = optimality_gap(point)
-        if gap <= TOLERANCE:
-            kept, removed = doubtful_atoms_removed(point, _DOUBTFUL)
-            if removed == 0 or cleanings == 2:
-                break
+        if gap <= (TOLERANCE if is_settled else _ROUNDING):
+            if cleanings == _MAX_CLEANINGS or not _clean(rows, point, origin, scratch):
+                return gap
             cleanings += 1
-            cleaned = evaluate(rows, kept)
-            if cleaned.starved:
-                break
-            point = _em_step(rows, cleaned)
             continue
-        if gap > 1:
-            point = _em_step(rows, point)
+        if gap > 1:  # EM lifts a starved row at once, where Newton only doubles it
+            _em_step(rows, point, scratch)
         accuracy = min(max(gap, 0.01 * TOLERANCE / gap), 0.03)
-        point, length = _line_search(rows, point, newton_step(rows, point, accuracy, cautious))
-        cautious = length < 0.1 and not cautious
-    return point.masses, optimality_gap(point)
+        newton_step(rows, point, accuracy, thorough, step, scratch)
+        length = _line_search(rows, point, step, origin, scratch)
+        thorough |= length < 1 or steps >= _HASTY_STEPS
+        is_settled = True
+        for j in range(len(step)):
+            is_settled &= length * abs(step[j]) <= SETTLED
+    return optimality_gap(point)
 
 
 @kernel
-def _em_step(rows: Rows, point: Point) -> Point:
-    masses = np.empty(len(point.masses))
-    for j in range(len(masses)):
-        masses[j] = point.masses[j] * max(1 + point.slope[j], 1e-12)
-    return evaluate(rows, masses)
+def _em_step(rows: Rows, point: Point, scratch: Scratch) -> None:
+    for j in range(len(point.masses)):
+        point.masses[j] *= max(1 + point.slope[j], 1e-12)
+    evaluate(rows, point, scratch)
 
 
-@kernel
-def _line_search(rows: Rows, point: Point, step: Floats) -> tuple[Point, float]:
-    """Halve `step` until the slope at its end is not as steep downward as it was upward at its start."""
-    rise = 0.0
-    for j in range(len(step)):
-        rise += point.slope[j] * step[j]
-    length = 1.0
-    while rise > 0 and length > _SHORTEST_STEP:
-        masses = np.empty(len(step))
+@inlined
+def _line_search(rows: Rows, point: Point, step: Floats, origin: Floats, scratch: Scratch) -> float:
+    """Take as much of `step` as leaves the slope at its end less steep downward than it was upward at its start.
+
+    Slopes keep their digits near the maximum, where differences of the log-likelihood have none left.
+    """
+    copy(point.masses, origin)
+    rise = dot(point.slope, step)
+    length = 1.0 if rise > 0 else 0.0
+    while length > 0:
         for j in range(len(step)):
-            masses[j] = point.masses[j] + length * step[j]
-        trial = evaluate(rows, masses)
-        fall = 0.0
-        for j in range(len(step)):
-            fall -= trial.slope[j] * step[j]
-        if fall < 0.9 * rise and not trial.starved:
-            return trial, length
-        length /= 2
-    return _em_step(rows, point), 0.0
+            point.masses[j] = origin[j] + length * step[j]
+        if evaluate(rows, point, scratch) and dot(point.slope, step) > -0.9 * rise:
+            return length
+        length = length / 2 if length > _SHORTEST_STEP else 0.0
+    copy(origin, point.masses)
+    evaluate(rows, point, scratch)
+    _em_step(rows, point, scratch)
+    return 0.0
+
+
+@inlined
+def _clean(rows: Rows, point: Point, origin: Floats, scratch: Scratch) -> bool:
+    """Remove doubtful atoms, if there are any and the rows can do without them. A true atom comes back.
+
+    Where the slope is 0 at a cell that needs no mass, Newton's method leaves a trace of mass there.
+    """
+    copy(point.masses, origin)
+    if not remove_doubtful_atoms(point, scratch):
+        return False
+    if not evaluate(rows, point, scratch):
+        copy(origin, point.masses)
+        return False
+    _em_step(rows, point, scratch)  # brings the total back to 1
+    return True

@@ -1,70 +1,79 @@
-"""Isotonic regression of many resamples of current-status data, by pooling adjacent violators."""
+"""Isotonic regression of many resamples of current-status data, as the slopes of a greatest convex minorant."""
+
+from collections.abc import Callable
 
 import numpy as np
-from numba import types
+from numba import float64, int64, uint32
 
-from welcore_builtin.providers._arrays import Floats, Ints
-from welcore_builtin.providers._kernels import INT_TABLE, INTS, Indices, kernel
-from welcore_builtin.providers._kernels.packing import tabulate
-
-SIGNATURE = INTS, INT_TABLE, types.int64
+from welcore_builtin.providers._arrays import Floats, Found, Indices, Ints
+from welcore_builtin.providers._kernels import INT_TABLE, INTS, fill, kernel
 
 
-@kernel
-def pool_resamples(slots: Ints, counts: Ints, size: int) -> tuple[Ints, Floats]:
-    """The positions in use out of `size`, and each resample's masses on them.
+def launch(compiled: Callable[..., None], slots: Ints, counts: Ints, size: int) -> Found:
+    """Each resample's atoms among `size` positions.
 
-    A row in slot 2j + 1 says that X is at position j or below, and one in slot 2j + 2 that it is above.
+    A row in slot 2j + 1 says yes, X is at position j or below. One in slot 2j + 2 says no.
     """
-    resamples = len(counts)
-    offsets = np.zeros(resamples + 1, np.int64)
-    positions = np.empty(resamples * (len(slots) + 1), np.uint32)
-    masses = np.empty(len(positions))
-    for b in range(resamples):
-        subjects = np.zeros(2 * size)
+    found = Found.empty(len(counts), size)
+    compiled(slots, np.ascontiguousarray(counts, np.int64), np.empty((3, 2 * size + 1), np.int64), *found)
+    return found
+
+
+SIGNATURE = INTS, INT_TABLE, int64[:, ::1], int64[::1], uint32[::1], float64[::1]
+
+
+def entry(slots: Ints, counts: Ints, scratch: Ints, atoms: Ints, positions: Indices, masses: Floats) -> None:
+    subjects, yes, no = scratch[0], scratch[1], scratch[2]
+    filled = 0
+    for b in range(len(counts)):
+        fill(subjects, 0)
         for i in range(len(slots)):
             subjects[slots[i]] += counts[b, i]
-        starts, yes, no = _runs(subjects)
-        yes_before, no_before = 0.0, 1.0
-        filled = offsets[b]
-        for k in range(_pool(starts, yes, no)):
-            # Over a common denominator, a step near 1 keeps its digits.
-            step = (yes[k] * no_before - yes_before * no[k]) / ((yes[k] + no[k]) * (yes_before + no_before))
-            positions[filled], masses[filled] = starts[k], step
-            filled += step > 0
-            yes_before, no_before = yes[k], no[k]
-        offsets[b + 1] = filled
-    return tabulate(offsets, positions, masses, size)
+        subjects[-2] = 1  # a last yes gives the tail the mass that is left
+        corners = _find_corners(subjects, positions[filled:], yes, no)
+        atoms[b] = _keep_convex(corners, positions[filled:], yes, no)
+        _find_steps(yes, no, masses[filled : filled + atoms[b]])
+        filled += atoms[b]
 
 
 @kernel
-def _runs(subjects: Floats) -> tuple[Indices, Floats, Floats]:
-    """The first position and the subjects of each run of "yes, X is below" and then "no". It ends up in one block."""
-    size = len(subjects) // 2
-    subjects[2 * size - 1] = 1.0  # everyone is at the tail or below, which gives the tail the mass that is left
-    starts, yes, no = np.empty(size + 1, np.uint32), np.empty(size + 1), np.empty(size + 1)
-    run = 0
-    run_yes = run_no = 0.0
-    for position in range(size):
-        below = subjects[2 * position + 1]
-        is_new = (below > 0) & ((run_no > 0) | (run == 0))
-        starts[run] = position
-        run += is_new
-        run_yes = run_yes * (not is_new) + below
-        run_no = run_no * (not is_new) + (subjects[2 * position + 2] if position < size - 1 else 0.0)
-        yes[run], no[run] = run_yes, run_no
-    return starts[:run], yes[1 : run + 1], no[1 : run + 1]
+def _find_corners(subjects: Ints, positions: Indices, yes: Ints, no: Ints) -> int:
+    """The number of positions at which a yes follows a no, or comes first. Only there can the cdf step.
+
+    Fills in these `positions`, and the answers of each kind before each of them and in all.
+    """
+    corners = all_yes = all_no = 0
+    no_at_last_yes = -1
+    for position in range(len(subjects) // 2):
+        positions[corners], yes[corners], no[corners] = position, all_yes, all_no
+        said_yes = subjects[2 * position + 1]
+        corners += (said_yes > 0) & (all_no > no_at_last_yes)
+        no_at_last_yes = all_no if said_yes > 0 else no_at_last_yes
+        all_yes += said_yes
+        all_no += subjects[2 * position + 2]
+    yes[corners], no[corners] = all_yes, all_no
+    return corners
 
 
 @kernel
-def _pool(starts: Indices, yes: Floats, no: Floats) -> int:
-    """Pool runs, in place, into blocks whose shares of "yes" increase. Returns the number of blocks."""
-    blocks = 0
-    for k in range(len(starts)):
-        start, block_yes, block_no = starts[k], yes[k], no[k]
-        while blocks > 0 and yes[blocks - 1] * block_no >= block_yes * no[blocks - 1]:
-            blocks -= 1
-            start, block_yes, block_no = starts[blocks], block_yes + yes[blocks], block_no + no[blocks]
-        starts[blocks], yes[blocks], no[blocks] = start, block_yes, block_no
-        blocks += 1
-    return blocks
+def _keep_convex(corners: int, positions: Indices, yes: Ints, no: Ints) -> int:
+    """Keep, in place, the corners between which the share of yes increases. Returns the number of those blocks."""
+    top = 0
+    for k in range(1, corners + 1):
+        while top > 0 and (yes[top] - yes[top - 1]) * (no[k] - no[top]) >= (yes[k] - yes[top]) * (
+            no[top] - no[top - 1]
+        ):
+            top -= 1
+        top += 1
+        positions[top], yes[top], no[top] = positions[k], yes[k], no[k]
+    return top
+
+
+@kernel
+def _find_steps(yes: Ints, no: Ints, steps: Floats) -> None:
+    """Differences of the blocks' shares, taken over a common denominator so that they keep their digits."""
+    yes_before, no_before = 0, 1
+    for k in range(len(steps)):
+        block_yes, block_no = yes[k + 1] - yes[k], no[k + 1] - no[k]
+        steps[k] = (block_yes * no_before - yes_before * block_no) / ((block_yes + block_no) * (yes_before + no_before))
+        yes_before, no_before = block_yes, block_no

@@ -1,44 +1,99 @@
 """The entry to the Newton solver. A plain NPMLE is a batch of one, with no start."""
 
+from collections.abc import Callable
+
 import numpy as np
-from numba import types
+from numba import float64, int64, uint32
 
-from welcore_builtin.providers._arrays import TOLERANCE, Floats, Ints
-from welcore_builtin.providers._kernels import INT_TABLE, INTS, kernel
-from welcore_builtin.providers._kernels.cells import find_cells, restate_rows, sparse_start
+from welcore_builtin.providers._arrays import TOLERANCE, Floats, Found, Indices, Ints
+from welcore_builtin.providers._kernels import INT_TABLE, INTS, Scratch, beyond, fill, inlined, kernel
+from welcore_builtin.providers._kernels.cells import Rows, find_cells, restate_rows, sparse_start
 from welcore_builtin.providers._kernels.newton import maximise
-from welcore_builtin.providers._kernels.packing import tabulate
 
-SIGNATURE = INTS, INTS, INT_TABLE, types.int64, INTS, types.float64[::1]
+# The deepest chain of kernels takes 28 rows of floats, and elimination the rest. Only what is used is ever mapped.
+_FLOAT_ROWS, _INDEX_ROWS = 36, 9
+
+
+def launch(
+    compiled: Callable[..., None], first: Ints, last: Ints, counts: Ints, size: int, start: tuple[Ints, Floats]
+) -> tuple[Found, Floats]:
+    """Each resample's atoms among `size` positions, and its optimality gap. `start` has positions and masses."""
+    width = (len(first) + 64) | 8  # rows that lie a power of 2 apart would compete for the same cache lines
+    work = np.empty(size, np.uint32), np.empty((_FLOAT_ROWS, width)), np.empty((_INDEX_ROWS, width), np.uint32)
+    found, gaps = Found.empty(len(counts), min(len(first), size)), np.empty(len(counts))
+    compiled(first, last, np.ascontiguousarray(counts, np.int64), *start, *work, *found, gaps)
+    return found, gaps
+
+
+SIGNATURE = (
+    *(INTS, INTS, INT_TABLE, INTS, float64[::1]),
+    *(uint32[::1], float64[:, ::1], uint32[:, ::1]),
+    *(int64[::1], uint32[::1], float64[::1], float64[::1]),
+)
+
+
+def entry(
+    first: Ints,
+    last: Ints,
+    counts: Ints,
+    start_positions: Ints,
+    start_masses: Floats,
+    cell_of: Indices,
+    floats: Floats,
+    indices: Indices,
+    atoms: Ints,
+    positions: Indices,
+    masses: Floats,
+    gaps: Floats,
+) -> None:
+    scratch = Scratch(floats, indices)
+    filled = 0
+    for b in range(len(counts)):
+        atoms[b], gaps[b] = 0, np.inf
+        cells = find_cells(first, last, counts[b], cell_of, positions[filled:])
+        if cells == 0:
+            continue
+        rows = restate_rows(first, last, counts[b], cell_of, cells, scratch)
+        own = masses[filled : filled + cells]
+        gaps[b] = _solve(rows, cell_of, start_positions, start_masses, own, beyond(scratch, 4, 2))
+        if gaps[b] <= TOLERANCE:
+            atoms[b] = _keep_atoms(positions[filled:], own)
+            filled += atoms[b]
+
+
+@inlined
+def _solve(
+    rows: Rows, cell_of: Indices, start_positions: Ints, start_masses: Floats, masses: Floats, scratch: Scratch
+) -> float:
+    """Fill in the `masses` and return their optimality gap. A warm start that fails is followed by a cold one."""
+    is_warm = len(start_masses) > 0 and not _is_mostly_exact(rows)
+    while True:
+        if is_warm:
+            fill(masses, 0.0)
+            for k in range(len(start_masses)):
+                masses[cell_of[start_positions[k]]] += start_masses[k]
+        else:
+            sparse_start(rows, masses, scratch)
+        gap = maximise(rows, masses, scratch)
+        if gap <= TOLERANCE or not is_warm:
+            return gap
+        is_warm = False
 
 
 @kernel
-def solve_resamples(
-    first: Ints, last: Ints, counts: Ints, size: int, start_positions: Ints, start_masses: Floats
-) -> tuple[Ints, Floats, Floats]:
-    """The positions in use out of `size`, each resample's masses on them, and each resample's optimality gap."""
-    resamples = len(counts)
-    offsets = np.zeros(resamples + 1, np.int64)
-    positions = np.empty(resamples * len(first) + 1, np.uint32)
-    found = np.empty(len(positions))
-    gaps = np.empty(resamples)
-    filled = 0
-    for b in range(resamples):
-        right_end, cell_of = find_cells(first, last, counts[b], size)
-        gaps[b] = np.inf
-        if len(right_end) > 0:
-            rows = restate_rows(first, last, counts[b], cell_of, len(right_end))
-            masses = np.zeros(len(right_end))
-            if len(start_masses) > 0:
-                for k in range(len(start_masses)):
-                    masses[cell_of[start_positions[k]]] += start_masses[k]
-                masses, gaps[b] = maximise(rows, masses)
-            if gaps[b] > TOLERANCE:
-                masses, gaps[b] = maximise(rows, sparse_start(rows))
-            if gaps[b] <= TOLERANCE:
-                for j in range(len(masses)):
-                    positions[filled], found[filled] = right_end[j], masses[j]
-                    filled += masses[j] > 0
-        offsets[b + 1] = filled
-    used, table = tabulate(offsets, positions, found, size)
-    return used, table, gaps
+def _is_mostly_exact(rows: Rows) -> bool:
+    """Whether most cells have exact rows. Their own counts are then a better guide than any start."""
+    exact_cells = 0
+    for j in range(len(rows.exact)):
+        exact_cells += rows.exact[j] > 0
+    return 2 * exact_cells >= len(rows.exact)
+
+
+@kernel
+def _keep_atoms(positions: Indices, masses: Floats) -> int:
+    atoms = 0
+    for j in range(len(masses)):
+        mass = masses[j]
+        positions[atoms], masses[atoms] = positions[j], mass
+        atoms += mass > 0
+    return atoms

@@ -1,100 +1,153 @@
 """One Newton step that keeps the masses non-negative and their total fixed."""
 
-import numpy as np
+from typing import NamedTuple
 
-from welcore_builtin.providers._arrays import TOLERANCE, Bools, Floats
-from welcore_builtin.providers._kernels import Indices, kernel
+from welcore_builtin.providers._arrays import TOLERANCE, Floats, Indices
+from welcore_builtin.providers._kernels import Scratch, beyond, fill, inlined, kernel
 from welcore_builtin.providers._kernels.cells import Rows
-from welcore_builtin.providers._kernels.information import Information, multiply, restrict
+from welcore_builtin.providers._kernels.information import Information, compress, multiply, restrict
 from welcore_builtin.providers._kernels.likelihood import Point
 from welcore_builtin.providers._kernels.linear import solve
 
 # A cell that some row holds alone can never be empty, so one step leaves it at least this share of its mass.
 _LEAST_SHARE = 0.25
+# The slope at which an empty or pinned cell is worth filling.
+_UPWARD = TOLERANCE / 2
+# Releasing cells can cycle, so it ends after this many rounds. Pinning cannot.
+_RELEASE_ROUNDS = 8
 
 
-@kernel
-def newton_step(rows: Rows, point: Point, accuracy: float, cautious: bool) -> Floats:
-    """The change in each cell's mass.
+class Model(NamedTuple):
+    """The quadratic model of the likelihood in the masses of the candidate cells."""
 
-    Cells that would fall through their floor are pinned to it, and the rest are solved for again. That changes the
-    support quickly, but may lead downhill. A `cautious` step stops at the first atom to reach its floor, and cannot.
+    masses: Floats
+    room: Floats  # how far each mass may fall
+    slope: Floats
+    information: Information
+
+
+@inlined
+def newton_step(rows: Rows, point: Point, accuracy: float, thorough: bool, step: Floats, scratch: Scratch) -> None:
+    """Fill in the `step` in each cell's mass.
+
+    Cells that would fall through their floor are pinned to it, and the rest are solved for again. That may pin too
+    many, so a `thorough` step also releases the cells that the model would then rather fill.
     """
-    free = _candidates(point)
-    information = restrict(point.information, free)
-    size = len(information.path)
-    cells, slope, masses, room = np.empty(size, np.uint32), np.empty(size), np.empty(size), np.empty(size)
-    k = 0
-    for j in range(len(free)):
-        if free[j]:
-            cells[k], slope[k], masses[k] = j, point.slope[j], point.masses[j]
-            room[k] = masses[k] * (1 - _LEAST_SHARE * (rows.exact[j] > 0))
-            k += 1
+    cells = scratch.indices[0]
+    model = _model_on_candidates(rows, point, cells, beyond(scratch, 0, 1))
+    scratch = beyond(scratch, 6, 3)
+    size = len(model.masses)
+    change, slope, free = scratch.floats[0, :size], scratch.floats[1, :size], scratch.indices[0, :size]
+    scratch = beyond(scratch, 2, 1)
 
-    step = np.zeros(len(free))
-    while True:
-        shift = solve(information, slope[:size], masses[:size], accuracy)
-        stays = np.empty(size, np.bool_)
-        staying = 0
+    fill(free, 1)
+    for attempt in range(size + _RELEASE_ROUNDS):
+        _maximise_model(model, free, attempt > 0, accuracy, change, scratch)
+        switched = False
+        if thorough and 0 < attempt < _RELEASE_ROUNDS:
+            _slope_after(model, change, slope, scratch)
+            switched = _release(slope, free)
         for k in range(size):
-            stays[k] = step[cells[k]] + shift[k + 1] - shift[k] > -room[k] or (cautious and room[k] > 0)
-            staying += stays[k]
-        if staying == size or staying == 0:
+            sinks = (free[k] > 0) & (change[k] < -model.room[k])
+            free[k] -= sinks
+            switched |= sinks
+        if not switched:
             break
-        _pin(information, stays, cells, slope, room, step)
-        information = restrict(information, stays)
-        size = 0
-        for k in range(len(stays)):
-            cells[size], slope[size], masses[size], room[size] = cells[k], slope[k], masses[k], room[k]
-            size += stays[k]
 
-    length = 1.0
-    if cautious:
-        for k in range(size):
-            if shift[k] - shift[k + 1] > room[k]:
-                length = min(length, room[k] / (shift[k] - shift[k + 1]) * (1 + 1e-15))
+    fill(step, 0.0)
     for k in range(size):
-        step[cells[k]] = max(step[cells[k]] + length * (shift[k + 1] - shift[k]), -room[k])
-    return step
+        step[cells[k]] = change[k]
 
 
 @kernel
-def _candidates(point: Point) -> Bools:
-    """The atoms, and between each two the empty cell with the steepest upward slope."""
-    free = np.empty(len(point.masses), np.bool_)
-    best, steepest = 0, TOLERANCE / 2
-    for j in range(len(free)):
-        free[j] = point.masses[j] > 0
-        if free[j]:
-            free[best] |= steepest > TOLERANCE / 2
-            steepest = TOLERANCE / 2
+def _model_on_candidates(rows: Rows, point: Point, cells: Indices, scratch: Scratch) -> Model:
+    """The candidates are the atoms, and between each two the empty cell with the steepest upward slope.
+
+    Fills in their `cells`. The result lives in the first 6 rows of floats and 2 of indices.
+    """
+    size = 0
+    steepest = _UPWARD
+    for j in range(len(point.masses)):
+        if point.masses[j] > 0:
+            size += steepest > _UPWARD
+            cells[size] = j
+            size, steepest = size + 1, _UPWARD
         elif point.slope[j] > steepest:
-            best, steepest = j, point.slope[j]
-    free[best] |= steepest > TOLERANCE / 2
-    return free
+            cells[size], steepest = j, point.slope[j]
+    size += steepest > _UPWARD
+
+    masses, room, slope = scratch.floats[0, :size], scratch.floats[1, :size], scratch.floats[2, :size]
+    is_candidate = scratch.indices[3, : len(point.masses)]
+    fill(is_candidate, 0)
+    for k in range(size):
+        j = cells[k]
+        is_candidate[j], masses[k], slope[k] = 1, point.masses[j], point.slope[j]
+        room[k] = masses[k] * (1 - _LEAST_SHARE * (rows.exact[j] > 0))
+    return Model(masses, room, slope, restrict(point.information, is_candidate, beyond(scratch, 3, 0)))
+
+
+@inlined
+def _maximise_model(
+    model: Model, free: Indices, any_pinned: bool, accuracy: float, change: Floats, scratch: Scratch
+) -> None:
+    """Fill in the best `change` in the masses that holds the cells that are not `free` on their floor."""
+    masses, _, slope, information = model
+    shift = scratch.floats[0]
+    if any_pinned:
+        masses, slope = scratch.floats[1], scratch.floats[2]
+        _pin(model.room, free, change)
+        _slope_after(model, change, slope, beyond(scratch, 3, 0))
+        compress(slope[: len(free)], free, slope)
+        compress(model.masses, free, masses)
+        information = restrict(information, free, beyond(scratch, 3, 0))
+    else:
+        fill(change, 0.0)
+    solve(information, slope, masses, accuracy, shift, beyond(scratch, 6, 2))
+    node = 0
+    for k in range(len(free)):
+        following = node + int(free[k])
+        change[k] += shift[following] - shift[node]
+        node = following
 
 
 @kernel
-def _pin(information: Information, stays: Bools, cells: Indices, slope: Floats, room: Floats, step: Floats) -> None:
-    """Move what the pinned cells can spare to a neighbour that stays, and update the model's `slope` to match."""
-    size = len(stays)
-    shift = np.empty(size + 1)
-    carried = shift[0] = 0.0
-    last = 0
-    for k in range(size):
-        if stays[k]:
-            step[cells[k]] += carried
-            carried, last = 0.0, k
+def _pin(room: Floats, free: Indices, change: Floats) -> None:
+    """Fill in the `change` that moves what the pinned cells can spare to a free neighbour."""
+    carried, last = 0.0, 0
+    for k in range(len(free)):
+        if free[k]:
+            change[k], carried, last = carried, 0.0, k
         else:
-            carried += step[cells[k]] + room[k]
-            step[cells[k]] = -room[k]
-        shift[k + 1] = -carried
-    step[cells[last]] += carried
-    for k in range(last, size):
-        shift[k + 1] += carried
+            change[k] = -room[k]
+            carried += room[k]
+    change[last] += carried
 
-    product = multiply(information, shift)
-    lost = 0.0
-    for k in range(1, size):
-        lost += product[k]
-        slope[k] += lost
+
+@kernel
+def _slope_after(model: Model, change: Floats, slope: Floats, scratch: Scratch) -> None:
+    """Fill in the model's `slope`, up to a constant, after a `change` in the masses."""
+    shift, product = scratch.floats[0], scratch.floats[1]
+    moved = shift[0] = 0.0
+    for k in range(len(change)):
+        moved += change[k]
+        shift[k + 1] = moved
+    multiply(model.information, shift, product)
+    gained = 0.0
+    for k in range(len(change)):
+        gained += product[k]
+        slope[k] = model.slope[k] + gained
+
+
+@kernel
+def _release(slope: Floats, free: Indices) -> bool:
+    """Free the pinned cells whose slope is above that of the free cells, and say whether there were any."""
+    level = 0.0
+    for k in range(len(free) - 1, -1, -1):
+        level = slope[k] if free[k] else level
+    released = False
+    for k in range(len(free)):
+        if free[k]:
+            level = slope[k]
+        elif slope[k] > level + _UPWARD:
+            free[k], released = 1, True
+    return released
