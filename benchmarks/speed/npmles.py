@@ -1,0 +1,58 @@
+"""From raw arrays to the NPMLE, beside the peers."""
+
+from benchmarks.speed import peers
+from benchmarks.speed.data import FOUR_SCHEMES, raw_ends
+from benchmarks.speed.report import Table, figure, milliseconds
+
+SIZES = 1_000, 10_000, 100_000
+_MOST_FOR_CVXPY = 10_000
+_SMALL = 100
+# lifelines stops its EM steps on the change in the log-likelihood, some way short of the maximum.
+_LIFELINES_SHORTFALL = 1e-2
+
+
+def against_peers() -> Table:
+    table = Table(
+        ["Scheme", "Rows", "welcore, ms", "surpyval", "icenReg", "`cvxpy`", "Ratio", "Log-likelihoods differ by"],
+        target="a ratio of at least 5 to the faster of surpyval and icenReg",
+    )
+    cells = [(name, rows) for name in FOUR_SCHEMES for rows in SIZES]
+    samples = [raw_ends(*cell) for cell in cells]
+    for (name, rows), ends, icenreg in zip(cells, samples, peers.run_icenreg(samples), strict=True):
+        own, surpyval = peers.run_welcore(ends), peers.run_surpyval(ends)
+        cvxpy = peers.run_welcore(ends, "cvxpy") if rows <= _MOST_FOR_CVXPY else None
+        ratio = min(run.seconds for run in (surpyval, icenreg) if run) / own.seconds
+        table.add(
+            name,
+            f"{rows:,}",
+            *(milliseconds(run and run.seconds) for run in (own, surpyval, icenreg, cvxpy)),
+            table.judged(ratio, ratio >= 5),
+            f"{peers.shortfall(own, [surpyval, icenreg, cvxpy]):.0e}",
+        )
+    return table
+
+
+def small_samples() -> Table:
+    table = Table(["Scheme", "welcore, ms", "surpyval", "icenReg", "lifelines", "Ratio", "lifelines falls short by"])
+    samples = [raw_ends(name, _SMALL) for name in FOUR_SCHEMES]
+    for name, ends, icenreg in zip(FOUR_SCHEMES, samples, peers.run_icenreg(samples), strict=True):
+        own, surpyval, lifelines = peers.run_welcore(ends), peers.run_surpyval(ends), peers.run_lifelines(ends)
+        peers.shortfall(own, [surpyval, icenreg])
+        table.add(
+            name,
+            *(milliseconds(run and run.seconds) for run in (own, surpyval, icenreg, lifelines)),
+            figure(min(run.seconds for run in (surpyval, icenreg, lifelines) if run) / own.seconds),
+            f"{peers.shortfall(own, [lifelines], _LIFELINES_SHORTFALL):.0e}",
+        )
+    return table
+
+
+def right_censored() -> Table:
+    table = Table(["Rows", "welcore, ms", "`scipy.stats.ecdf`", "Ratio"], target="a ratio of at least 1")
+    for rows in SIZES:
+        ends = raw_ends("right", rows)
+        own, scipy = peers.run_welcore(ends), peers.run_scipy(ends)
+        peers.shortfall(own, [scipy])
+        ratio = scipy.seconds / own.seconds
+        table.add(f"{rows:,}", milliseconds(own.seconds), milliseconds(scipy.seconds), table.judged(ratio, ratio >= 1))
+    return table
