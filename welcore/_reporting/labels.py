@@ -1,11 +1,15 @@
 """Text that came from a user, made safe to show and measured in the columns that it takes."""
 
+import re
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 
 # Persian and Indic scripts need the joiners, which cannot move or hide other text.
 _JOINERS = "\u200c\u200d"
-_SECOND_COLUMN = "\0"
+# Printable text holds neither of these, so they can mark it up for textwrap.
+_SECOND_COLUMN, _GLUE = "\0", "\1"
+_SHORT_EQUATION = re.compile(r"\b\w{1,2} [=<≡] ")
 
 
 def printable(text: str) -> str:
@@ -38,7 +42,7 @@ def shorten(text: str, length: int) -> str:
     return f"{text[: length - 1 - tail]}…{text[len(text) - tail :]}"
 
 
-def short_labels(labels: list[str], length: int) -> list[str]:
+def short_labels(labels: Sequence[str], length: int) -> list[str]:
     """Printable and short, and numbered if they would otherwise read the same."""
     shown = [shorten(printable(label), length) for label in labels]
     if len(set(shown)) == len(shown):
@@ -49,6 +53,7 @@ def short_labels(labels: list[str], length: int) -> list[str]:
 def wrap(text: str, width: int) -> list[str]:
     """Lines of printable text, in which a wide character counts twice."""
     padded = "".join(_SECOND_COLUMN * (_columns(character) == 2) + character for character in printable(text))
+    padded = _SHORT_EQUATION.sub(lambda found: found[0].replace(" ", _GLUE), padded)
     # A wide character that is cut from its padding takes one column more on the next line.
     lines = textwrap.wrap(padded, width - (_SECOND_COLUMN in padded), break_on_hyphens=False)
-    return [line.replace(_SECOND_COLUMN, "") for line in lines] or [""]
+    return [line.replace(_SECOND_COLUMN, "").replace(_GLUE, " ") for line in lines] or [""]

@@ -28,7 +28,7 @@ def _model(record: Record) -> list[str]:
 def _estimator(record: Record) -> list[str]:
     found = [
         "Each group's distribution was first estimated by nonparametric maximum likelihood "
-        f"({sentences.providers(record)})."
+        f"(solver: {sentences.providers(record)})."
     ]
     subjects = [(sample["n"], sample["subjects"]) for sample in record["samples"]]
     if any(kinds["exact"] < n for n, kinds in subjects):
@@ -65,7 +65,7 @@ def _uncertainty(record: Record) -> list[str]:
             f"(seed {run['seed']}); {failed}."
         ]
     found.append(
-        f"The {numbers.level(interval['confidence_level'])} confidence intervals are by the {interval['method']} "
+        f"The {numbers.level(interval['confidence_level'])} confidence intervals use the {interval['method']} "
         "method, on a scale on which the parameters are unbounded."
     )
     if record["likelihood_ratio_interval"] is not None:

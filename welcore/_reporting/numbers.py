@@ -27,10 +27,10 @@ def width_of(low: float | None, high: float | None) -> float | None:
     return None if low is None or high is None or not math.isfinite(high - low) else high - low
 
 
-def limits(low: float | None, high: float | None, estimate: float | None, spread: float | None) -> str:
-    """None is an infinite limit. The lower one is +inf where the estimate itself overflows."""
-    unbounded = "inf" if estimate is None and high is None else "-inf"
-    return f"{unbounded if low is None else number(low, spread)} to {'inf' if high is None else number(high, spread)}"
+def limits(low: float | None, high: float | None) -> str:
+    """None is an infinite limit."""
+    spread = width_of(low, high)
+    return f"{'-inf' if low is None else number(low, spread)} to {'inf' if high is None else number(high, spread)}"
 
 
 def edges(low: float | None, high: float | None) -> str:
@@ -43,7 +43,7 @@ def edges(low: float | None, high: float | None) -> str:
 
 def pvalue(p: float) -> str:
     """Never 0."""
-    return f"< {_SMALLEST_PVALUE:.4f}" if p < _SMALLEST_PVALUE else f"{p:#.{2 if p < 0.01 else 3}g}"
+    return f"< {_SMALLEST_PVALUE:.4f}" if p < _SMALLEST_PVALUE else f"{p:.{4 if p < 0.001 else 3}f}"
 
 
 def p_equals(p: float) -> str:

@@ -89,8 +89,12 @@ def bootstrap(record: Record) -> str:
 def failures(run: Record) -> str:
     if not run["n_failed"]:
         return "none failed"
-    reasons = ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in run["failures"].items())
+    reasons = ", ".join(f"{_in_words(reason)}: {count:,}" for reason, count in run["failures"].items())
     return f"{run['n_failed']:,} failed ({reasons})"
+
+
+def _in_words(reason: str) -> str:
+    return reason.replace("_", " ").replace("npmle", "NPMLE")
 
 
 def window(record: Record) -> str:
@@ -137,12 +141,13 @@ def place(record: Record) -> str:
 
 
 def placement(record: Record) -> str:
+    """With the range of the last parameter that it moves: the first is often only an intercept."""
     thetas = list(record["theta_by_placement"].values())
     stated = f"each cell's mass at its {place(record)}"
     if len(thetas) == 1:
         return stated
-    if len({_assignments(record, theta) for theta in thetas}) == 1:
-        return f"{stated}; the choice makes no difference here"
-    last = [theta[-1] for theta in thetas]
-    span = numbers.limits(min(last), max(last), record["theta"][-1], record["standard_error"][-1])
-    return f"{stated}; over placements, {record['parameters'][-1]} is {span}"
+    for j, name in reversed(list(enumerate(record["parameters"]))):
+        low, *_, high = (numbers.number(value, record["standard_error"][j]) for value in sorted(t[j] for t in thetas))
+        if low != high:
+            return f"{stated}; over placements, {name} is {low} to {high}"
+    return f"{stated}; the choice makes no difference here"

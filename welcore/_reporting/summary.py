@@ -106,16 +106,17 @@ def _quantities(record: Record, interval: Record | None) -> Iterator[tuple[str, 
 
 
 def _with_limits(value: float | None, limits: Any, distance: float | None = None) -> tuple[str, str]:
+    if value is None or (value == 0 and limits == (0, 0) and distance):
+        return "out of range", ""  # as exp(β) is when x is in a very large unit
     width = numbers.width_of(*limits) if limits else None
     finest = min(filter(None, (width, distance and 10 * distance)), default=None)
-    estimate = "inf" if value is None else numbers.number(value, finest)
-    return estimate, numbers.limits(limits[0], limits[1], value, width) if limits else ""
+    return numbers.number(value, finest), numbers.limits(*limits) if limits else ""
 
 
 def _likelihood_ratio(record: Record) -> str | None:
     interval = record["likelihood_ratio_interval"]
     if interval is None:
         return None
-    ranges = "; ".join(f"{name} {limits}" for name, _, limits in _quantities(record, interval))
+    ranges = "; ".join(f"{name} {limits or estimate}" for name, estimate, limits in _quantities(record, interval))
     scales = ", ".join("unknown" if each is None else numbers.number(each, digits=3) for each in interval["scale"])
     return f"{numbers.level(interval['confidence_level'])} interval: {ranges} (c₀ = {scales})"

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from welcore._data.errors import DataError
 from welcore._reporting.plots.lettering import fit_fonts
@@ -20,7 +21,8 @@ BAND_OPACITY = 0.2
 # With no date in it, one seed gives one file.
 _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _RANDOM_SVG_ID = re.compile(rb'(?:(?<=#)|(?<=id="))[a-z][0-9a-f]{10}(?=[")])')
-_WIDTH, _ROW_HEIGHT = 12.0, 4.4
+_WIDTH, _ROW_HEIGHT = 12.5, 4.6
+_ABOVE_THE_WINDOW = (0, 0.07, 1, 0.93)
 SINGLE_SIZE = (7.0, 5.2)
 
 
@@ -43,7 +45,7 @@ def show(plot: Plot, ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=SINGLE_SIZE, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=SINGLE_SIZE, layout=_layout()).add_subplot()
         _draw(plot, ax, legend_below=True)
     elif isinstance(ax, Axes):
         _draw(plot, ax, legend_below=False)
@@ -54,7 +56,7 @@ def show(plot: Plot, ax: Axes | None) -> Axes:
 
 def _draw(plot: Plot, ax: Axes, *, legend_below: bool) -> None:
     entries = plot.draw(ax)
-    place: dict[str, Any] = {"loc": plot.legend_corner, "framealpha": 0.85}
+    place: dict[str, Any] = {"loc": plot.legend_corner, "bbox_to_anchor": _ABOVE_THE_WINDOW, "framealpha": 0.85}
     if legend_below:
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 1 + (len(entries) > 3)}
     legend = ax.legend(handles=entries, fontsize="small", frameon=not legend_below, edgecolor="none", **place)
@@ -63,12 +65,16 @@ def _draw(plot: Plot, ax: Axes, *, legend_below: bool) -> None:
 
 
 def figure_of(rows: Sequence[Sequence[Plot]], size: tuple[float, float] | None = None) -> Figure:
-    figure = Figure(figsize=size or (_WIDTH, _ROW_HEIGHT * len(rows)), layout="constrained")
+    figure = Figure(figsize=size or (_WIDTH, _ROW_HEIGHT * len(rows)), layout=_layout())
     parts = figure.subfigures(len(rows), squeeze=False)
     for part, plots in zip(parts.flat, rows, strict=True):
         for ax, plot in zip(part.subplots(1, len(plots), squeeze=False).flat, plots, strict=True):
             _draw(plot, ax, legend_below=True)
     return figure
+
+
+def _layout() -> ConstrainedLayoutEngine:
+    return ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.1)
 
 
 def as_bytes(figure: Figure, format: str) -> bytes:

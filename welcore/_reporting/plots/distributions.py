@@ -25,7 +25,8 @@ _LETTERS = "FG"
 _HATCHES = ("///", "\\\\\\")
 _DASHES = ("-", "--", ":", "-.")
 _STRIP_BOTTOM, _STRIP_HEIGHT = -0.1, 0.06
-_UNDETERMINED = "cell: its mass may lie anywhere in it"
+_UNDETERMINED = "mass lies anywhere in the box"
+_ABOUT_BAND = " The band assumes the model, and holds the true curve at once over the range that it spans."
 _LONGEST_LEGEND = 16
 
 
@@ -46,11 +47,11 @@ class FitPlot:
 
     @property
     def caption(self) -> str:
-        names = short_labels(list(self.labels), LONGEST_LABEL)
-        band = "" if isinstance(self.bands, str) else " The band holds the whole curve at once, over the range shaded."
+        names = short_labels(self.labels, LONGEST_LABEL)
+        band = "" if isinstance(self.bands, str) else _ABOUT_BAND
         return (
             f"The distribution of x in {' and '.join(names[which] for which in self.shown)}, from the group's own data "
-            f"(thin line) and from both groups under the model (thick line). Gaps between them are misfit.{band}"
+            f"(thin line) and from both groups under the model (thick line). They differ by chance and by misfit.{band}"
         )
 
     def draw(self, ax: Axes) -> list[Artist]:
@@ -62,7 +63,7 @@ class FitPlot:
             colour = COLOURS[which]
             if not isinstance(self.bands, str):
                 _band(ax, scale, self.bands[place], colour)
-            has_cells |= _cells(ax, scale, self.npmle[which], GREY if alone else colour, _HATCHES[which])
+            has_cells |= _cells(ax, scale, self.npmle[which], GREY if alone else colour, _HATCHES[place])
             _curve(ax, scale, self.spmle[which], color=colour, linewidth=2, gid=f"spmle-{which}")
             own = {"color": INK if alone else colour, "linewidth": 1, "linestyle": "-" if alone else "--"}
             _curve(ax, scale, self.npmle[which], gid=f"npmle-{which}", **own)
@@ -83,7 +84,7 @@ class FitPlot:
         if isinstance(self.bands, str):
             band = Patch(color="none", label=f"no band: {self.bands}")
         else:
-            label = f"{numbers.level(self.bands[0].confidence_level)} simultaneous band for {tildes}"
+            label = f"{numbers.level(self.bands[0].confidence_level)} simultaneous band"
             band = Patch(facecolor=colour, alpha=BAND_OPACITY, label=label)
         return [
             Line2D([], [], color=INK, linewidth=1, linestyle="-" if alone else "--", label=f"{hats}: no model"),
@@ -147,7 +148,8 @@ def _cells(ax: Axes, scale: Scale, distribution: Distribution, colour: str, hatc
     below, above = distribution._cumulative[wide], distribution._cumulative[wide + 1]
     boxes = np.column_stack((scale.clip(distribution.lower[wide]), distribution.atoms[wide], below, above))
     if distribution.tail_mass:
-        boxes = np.vstack((boxes, (scale.clip(distribution._tail_start), scale.high, 1 - distribution.tail_mass, 1)))
+        tail = float(scale.clip(distribution._tail_start)), scale.high, 1 - distribution.tail_mass, 1.0
+        boxes = np.vstack((boxes, np.array(tail)))
     if len(boxes):
         corners = list(boxes[:, [[0, 2], [1, 2], [1, 3], [0, 3]]])
         style: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.6, "alpha": 0.6}
@@ -175,6 +177,6 @@ def _window(ax: Axes, scale: Scale, window: Window) -> list[Artist]:
         return []
     for edge in edges:
         ax.axvline(edge, color=COLOURS[2], linewidth=1, linestyle=":", gid="window-edge")
-    label = "window (its height is the weight)" if window.tapered else "window: the range that is fitted"
+    label = "window; height is weight" if window.tapered else "window of the fit"
     style: dict[str, Any] = {"facecolor": COLOURS[2], "alpha": 0.55, "linewidth": 0, "gid": "window"}
     return [ax.fill_between(x, _STRIP_BOTTOM, _STRIP_BOTTOM + _STRIP_HEIGHT * weight, label=label, **style)]

@@ -32,22 +32,15 @@ class RiskPlot:
     prevalence: float
     is_samples_share: bool
 
-    @property
-    def legend_corner(self) -> str:
-        return "lower right" if np.nanmean(self.risk) > self._top / 2 else "upper center"
+    legend_corner = "best"
 
     @property
     def caption(self) -> str:
         source = ", the samples' own share, which need not be the population's" if self.is_samples_share else ""
         return (
             f"The chance that a subject with the value x belongs to {shorten(self.label, LONGEST_LABEL)}, over the "
-            f"range that was fitted. It assumes a prevalence of {self.prevalence:.3g}{source}."
+            f"range that was fitted. It takes as known a prevalence of {self.prevalence:.3g}{source}."
         )
-
-    @property
-    def _top(self) -> float:
-        highest = np.nanmax(self.risk if self.limits is None else self.limits.high)
-        return float(min(1.1 * max(highest, self.prevalence), 1))
 
     def draw(self, ax: Axes) -> list[Artist]:
         (label,) = plot_labels([self.label])
@@ -61,7 +54,8 @@ class RiskPlot:
         prevalence = ax.axhline(self.prevalence, color=GREY, linewidth=1, linestyle="--")
         prevalence.set_label(f"prevalence {self.prevalence:.3g}, {source}")
         self.scale.apply(ax)
-        ax.set(ylim=(0, self._top), title="Risk", ylabel=f"P({label} | x)")
+        highest = max(np.max(self.risk if self.limits is None else self.limits.high), self.prevalence)
+        ax.set(ylim=(0, min(1.1 * highest, 1)), title="Risk", ylabel=f"P({label} | x)")
         return [curve, limits, prevalence]
 
 
@@ -85,7 +79,7 @@ class ProfilePlot:
     def draw(self, ax: Axes) -> list[Artist]:
         (name,) = plot_labels([self.parameter])
         low, high = (float(limit) if np.isfinite(limit) else None for limit in self.interval)
-        limits = numbers.limits(low, high, self.interval.estimate, numbers.width_of(low, high))
+        limits = numbers.limits(low, high)
         top = PROFILE_HEIGHT * self.cutoff or 1.0
         # Outside the convex hull the statistic is infinite, and the curve leaves the axis.
         ax.plot(self.values, np.minimum(self.statistics, 100 * top), color=INK, linewidth=2, gid="profile")
@@ -121,9 +115,9 @@ class NullPlot:
         counts, edges = np.histogram(np.minimum(self.resampled, end), bins, (0, end))
         label = f"{len(self.resampled):,} resamples, if the model holds"
         bars = ax.stairs(counts, edges, fill=True, color=GREY, alpha=0.6, label=label, gid="resampled")
-        observed = ax.axvline(self.statistic, color=COLOURS[1], linewidth=2, gid="observed")
+        observed = ax.axvline(self.statistic, ymax=0.84, color=COLOURS[1], linewidth=2, gid="observed")
         observed.set_label(f"observed: {self.statistic:.3g}, {numbers.p_equals(self.pvalue)}")
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        ax.set(xlim=(0, 1.05 * max(end, self.statistic)), title="Goodness of fit")
+        ax.set(xlim=(0, 1.05 * max(end, self.statistic)), ylim=(0, 1.25 * counts.max()), title="Goodness of fit")
         ax.set(xlabel=f"statistic: {self.method}", ylabel="resamples")
         return [bars, observed]

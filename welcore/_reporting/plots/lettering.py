@@ -1,21 +1,23 @@
 """Users' labels as matplotlib text: never a formula, never hidden, and in a font that has their letters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from matplotlib import font_manager
 from matplotlib.text import Text
 
-from welcore._reporting.labels import columns, printable, short_labels
+from welcore._reporting.labels import columns, short_labels
 
-_LONGEST = 28
+_SHORTEST, _LONGEST = 5, 30
 
 
-def plot_labels(labels: Iterable[str]) -> list[str]:
+def plot_labels(labels: Sequence[str]) -> list[str]:
     """A letter that no installed font has is written as its code, where matplotlib would draw a box and warn."""
-    drawable = ["".join(map(_drawable, printable(label))) for label in labels]
-    wide = any(columns(label) > len(label) for label in drawable)
-    return [_literal(label) for label in short_labels(drawable, _LONGEST // 2 if wide else _LONGEST)]
+    for length in range(_LONGEST, _SHORTEST - 1, -1):
+        shown = ["".join(map(_drawable, label)) for label in short_labels(labels, length)]
+        if max(map(columns, shown)) <= _LONGEST:
+            break
+    return [_literal(label) for label in shown]
 
 
 def _drawable(character: str) -> str:
