@@ -57,7 +57,7 @@ def test_one_group_with_its_band_and_the_window(censored, ax):
 
 
 def test_a_missing_band_is_explained(censored, visited):
-    for result, reason in ((censored.fit, "needs the bootstrap"), (visited, "not valid"), (visited.fit, "not valid")):
+    for result, reason in ((censored.fit, "needs the bootstrap"), (visited, "no basis"), (visited.fit, "no basis")):
         ax = result.plot(Figure().add_subplot())
         assert not drawn(ax, "band")
         assert reason in legend(ax)
@@ -197,6 +197,12 @@ def test_labels_are_shown_as_written(labelled, label, ax):
     shown = labelled("a", label).plot(ax).get_legend().get_texts()[1]
     plain = ax.text(0, 0, label.replace("_", " _"), parse_math=False, fontsize=shown.get_fontsize())
     assert shown.get_window_extent().width == pytest.approx(plain.get_window_extent().width)
+
+
+def test_a_letter_is_borrowed_from_a_font_that_has_it(labelled, ax):
+    """Of matplotlib's own fonts, STIX has this one and DejaVu does not."""
+    assert labelled("a", "の").plot(ax, sample=1).get_title() == "の"
+    ax.figure.draw_without_rendering()
 
 
 @pytest.mark.parametrize("count", [1, 200])

@@ -26,7 +26,7 @@ _HATCHES = ("///", "\\\\\\")
 _DASHES = ("-", "--", ":", "-.")
 _STRIP_BOTTOM, _STRIP_HEIGHT = -0.1, 0.06
 _UNDETERMINED = "mass lies anywhere in the box"
-_ABOUT_BAND = " The band assumes the model, and holds the true curve at once over the range that it spans."
+_ABOUT_BAND = " The band assumes the model, and is for the whole curve at once over the range that it spans."
 _LONGEST_LEGEND = 16
 
 

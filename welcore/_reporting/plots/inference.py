@@ -18,6 +18,7 @@ from welcore._reporting.sentences import LONGEST_LABEL
 
 # The profile is shown up to this multiple of its cutoff.
 PROFILE_HEIGHT = 2.0
+_ROUND_STEPS = (1, 2, 5, 10)
 
 
 @attrs.frozen(eq=False)
@@ -88,7 +89,7 @@ class ProfilePlot:
         span.set(facecolor=COLOURS[0], alpha=BAND_OPACITY, label=words)
         cutoff = ax.axhline(self.cutoff, color=COLOURS[0], linewidth=1, linestyle="--", gid="cutoff")
         cutoff.set_label(f"cutoff {self.cutoff:.3g}, with c₀ = {self.scale:.3g}")
-        ax.xaxis.set_major_locator(MaxNLocator(5))
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
         ax.set(ylim=(0, top), xmargin=0, title="Likelihood-ratio profile", xlabel=name, ylabel="−2 ln r")
         return [span, cutoff]
 
@@ -117,7 +118,7 @@ class NullPlot:
         bars = ax.stairs(counts, edges, fill=True, color=GREY, alpha=0.6, label=label, gid="resampled")
         observed = ax.axvline(self.statistic, ymax=0.84, color=COLOURS[1], linewidth=2, gid="observed")
         observed.set_label(f"observed: {self.statistic:.3g}, {numbers.p_equals(self.pvalue)}")
-        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS, integer=True))
         ax.set(xlim=(0, 1.05 * max(end, self.statistic)), ylim=(0, 1.25 * counts.max()), title="Goodness of fit")
         ax.set(xlabel=f"statistic: {self.method}", ylabel="resamples")
         return [bars, observed]
