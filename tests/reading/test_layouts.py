@@ -118,7 +118,7 @@ def test_extra_columns_reach_the_sample():
 
 def test_later_errors_name_the_line_of_the_file():
     table = 'A title\n\ng,x,note\na,1,"two\nlines"\n\nb,2,\na,>3,\n'
-    assert read(table, group="g", value="x")["a"].describe_row(1) == "the row on line 8"
+    assert read(table, group="g", value="x")["a"].describe_row(1) == "line 8"
     with pytest.raises(DataError, match="group 'a': scheme: line 8 "):
         read(table, group="g", value="x", scheme="complete")
 

@@ -27,19 +27,14 @@ class _Program(click.Group):
                 return super().invoke(ctx)
         except MemoryError:
             tell("Error: there is not enough memory for these data")
-        except (WelcoreError, OSError, KeyboardInterrupt) as error:
-            if _was_interrupted(error):
-                tell("Interrupted")
-                raise click.exceptions.Exit(INTERRUPTED) from None
+        except KeyboardInterrupt:
+            tell("Interrupted")
+            raise click.exceptions.Exit(INTERRUPTED) from None
+        except (WelcoreError, OSError) as error:
             if isinstance(error, OSError) and error.errno == errno.EPIPE:
                 raise  # click ends quietly when the reader has gone
             tell(f"Error: {error}")
         raise click.exceptions.Exit(BAD_INPUT)
-
-
-def _was_interrupted(error: BaseException | None) -> bool:
-    """Compiled code reports a Ctrl-C as the cause of an error of its own."""
-    return error is not None and (isinstance(error, KeyboardInterrupt) or _was_interrupted(error.__cause__))
 
 
 @click.group(

@@ -11,10 +11,11 @@ from welcore._data.frozen import Bools, Floats, Ints
 
 # Masses of 1/n must stay well above the solvers' tolerance for their certificates to mean anything.
 MAX_SUBJECTS = 10**9
+ROW_NAME = "row {} (counting from 0)"
 
 
 def row_name(index: int) -> str:
-    return f"row {index} (counting from 0)"
+    return ROW_NAME.format(index)
 
 
 def refuse_rows(bad: Bools, name: str, values: NDArray[Any], problem: str) -> None:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from welcore._data import codings
 from welcore._data.columns import (
+    ROW_NAME,
     as_counts,
     as_flags,
     as_floats,
@@ -43,8 +44,8 @@ class Sample(Frozen):
     scheme: str
     extra: Mapping[str, NDArray[Any]]
     _kinds: Kinds
-    _lines: Ints | None  # each row's line in the file that it came from
-    _indices: Ints | None  # each row's index as the caller gave it, once rows have been taken out
+    _numbers: Ints | None  # each row's number where it came from, if that is not its index here
+    _place: str  # how a message names one of those numbers
     _settled: bool  # ties and open ends have been dealt with, and must not be again
 
     def __init__(
@@ -95,8 +96,8 @@ class Sample(Frozen):
             scheme=scheme or infer_scheme(kinds[observed]),
             extra=_extra_columns(extra, scheme, left),
             _kinds=kinds,
-            _lines=None,
-            _indices=None,
+            _numbers=None,
+            _place=ROW_NAME,
             _settled=False,
         )
 
@@ -107,9 +108,7 @@ class Sample(Frozen):
 
     def describe_row(self, index: int) -> str:
         """A row as an error message should name it: by its line in the file, or by the caller's own index."""
-        if self._lines is not None:
-            return f"the row on line {self._lines[index]}"
-        return row_name(index if self._indices is None else self._indices[index])
+        return self._place.format(index if self._numbers is None else self._numbers[index])
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, rows={len(self.left)}, scheme={self.scheme!r})"
@@ -226,11 +225,10 @@ def take_rows(sample: Sample, rows: Ints, counts: Ints) -> Sample:
         n=int(counts.sum()),
         extra=FrozenMapping({name: column[rows] for name, column in sample.extra.items()}),
         _kinds=sample._kinds[rows],
-        _lines=None if sample._lines is None else sample._lines[rows],
-        _indices=rows if sample._indices is None else sample._indices[rows],
+        _numbers=rows if sample._numbers is None else sample._numbers[rows],
     )
 
 
-def with_lines(sample: Sample, lines: Ints) -> Sample:
+def with_lines(sample: Sample, lines: Ints, place: str) -> Sample:
     """Remember each row's line in its file, so that a later error can point to it."""
-    return altered(sample, _lines=lines)
+    return altered(sample, _numbers=lines, _place=place)

@@ -15,6 +15,7 @@ from welcore._data.schemes import BUILTIN_SCHEMES
 from welcore._data.ties import settle
 from welcore._estimation.cells import single
 from welcore._estimation.certificate import CERTIFIED_GAP, certify
+from welcore._estimation.memory import keep_freed_memory
 from welcore._estimation.resolution import resolve
 from welcore._plugins.contracts import Provider
 from welcore._plugins.lookup import providers_for
@@ -73,6 +74,7 @@ def npmle(sample: Any, *, provider: str | Provider | None = None, registry: Regi
 
     By default the scheme's providers are tried in order of priority. One that is named is the only one tried.
     """
+    keep_freed_memory()
     (settled,) = settle([as_sample(sample, "sample")])
     result, _ = solve(settled, providers_for(settled.scheme, provider, registry))
     for note in result.notes:
@@ -105,6 +107,11 @@ def call_provider(provider: Provider, method: Callable[..., _Result], *arguments
     except (WelcoreError, MemoryError):
         raise
     except Exception as error:
+        cause = error.__cause__
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if isinstance(cause, KeyboardInterrupt):  # Ctrl-C inside compiled code arrives wrapped in a SystemError
+            raise cause from None
         raise PluginError(f"provider {provider.name!r} raised {type(error).__name__}: {error}") from error
 
 

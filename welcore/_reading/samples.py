@@ -175,4 +175,4 @@ def _sample(rows: Rows, chosen: Ints, label: str, column: Column, scheme: str | 
             r"row (\d+) \(counting from 0\)", lambda found: column.place.format(lines[int(found[1])]), str(error)
         )
         raise DataError(f"group {quoted(label)}: {problem}") from None
-    return with_lines(sample, lines)
+    return with_lines(sample, lines, column.place)
