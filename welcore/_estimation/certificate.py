@@ -8,8 +8,6 @@ from welcore._data.ranks import Ranks, rank_rows
 from welcore._data.sample import Sample
 
 CERTIFIED_GAP = 1e-9
-# Below this, a difference of two cumulative sums keeps too few digits for the certificate.
-_SMALL_PROBABILITY = 1e-4
 
 
 def certify(sample: Sample, distribution: Distribution) -> tuple[float, float]:
@@ -33,33 +31,33 @@ def certify(sample: Sample, distribution: Distribution) -> tuple[float, float]:
 
     shares = counts / probabilities
     slope = (np.bincount(first, shares, size + 1) - np.bincount(stop, shares, size + 1))[:-1].cumsum()
-    gap = max(slope.max() / sample.n - 1, 1 - slope[masses > 0].min() / sample.n, 0.0)
+    least = slope.take(positions).min(initial=slope[-1] if distribution.tail_mass else np.inf)
+    gap = max(slope.max() / sample.n - 1, 1 - least / sample.n, 0.0)
     return float((counts * np.log(probabilities)).sum()), float(gap)
 
 
 def locate_atoms(sample: Sample, atoms: Floats) -> tuple[Ranks, Ints]:
     """The sample's ranks, on values that include the atoms, and the atoms' positions among those values."""
     ranks = sample.ranks
-    positions = ranks.values.searchsorted(atoms)
-    if not len(atoms) or (positions[-1] < len(ranks.values) and (ranks.values[positions] == atoms).all()):
-        return ranks, positions
+    if len(ranks.values):
+        # `interp` starts each search from the last, which is twice as quick as `searchsorted` on sorted atoms.
+        positions = np.interp(atoms, ranks.values, np.arange(len(ranks.values), dtype=np.float64)).astype(np.int64)
+        if (ranks.values.take(positions) == atoms).all():
+            return ranks, positions
     rows = len(sample.left)
     joint = rank_rows(np.concatenate((sample.left, atoms)), np.concatenate((sample.right, atoms)))
     return Ranks(joint.values, joint.first[:rows], joint.last[:rows]), joint.last[rows:]
 
 
 def range_sums(masses: Floats, first: Ints, stop: Ints) -> Floats:
-    """`masses[first:stop].sum()` for each pair, to nearly full relative precision."""
-    sums = _differences(masses, first, stop)
-    if sums.min() < _SMALL_PROBABILITY:
-        coarse = (masses + 4096.0) - 4096.0  # multiples of 2⁻⁴⁰, whose sums are exact
-        small = (sums < _SMALL_PROBABILITY).nonzero()[0]
-        first, stop = first[small], stop[small]
-        sums[small] = _differences(coarse, first, stop) + _differences(masses - coarse, first, stop)
-    return sums
+    """`masses[first:stop].sum()` for each pair, to nearly full relative precision however small the sum.
 
-
-def _differences(masses: Floats, first: Ints, stop: Ints) -> Floats:
-    cumulative = np.zeros(len(masses) + 1)
-    masses.cumsum(out=cumulative[1:])
-    return cumulative[stop] - cumulative[first]
+    The real parts are multiples of 2⁻⁴⁰, whose running sums are exact. The imaginary parts carry the small remainders.
+    """
+    parts = np.zeros(len(masses) + 1, dtype=np.complex128)
+    parts.real[1:] = (masses + 4096.0) - 4096.0
+    parts.imag[1:] = masses - parts.real[1:]
+    parts.cumsum(out=parts)
+    sums = parts.take(stop)
+    sums -= parts.take(first)
+    return sums.real + sums.imag

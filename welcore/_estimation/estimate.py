@@ -17,6 +17,7 @@ from welcore._estimation.engine import Failure, Solution, solve
 from welcore._estimation.model_checks import check_derivatives, check_values, outside_domain
 from welcore._estimation.npmle import Npmle
 from welcore._estimation.pooling import Pooled, pool, positions
+from welcore._estimation.resolution import resolve
 from welcore._estimation.window import Window, WindowChoice, describe_window, window_parts
 from welcore._plugins.contracts import Model, Provider
 
@@ -36,6 +37,11 @@ class Group:
     @property
     def cells(self) -> Cells:
         return single(self.sample, self.npmle)
+
+    @property
+    def has_scattered_visits(self) -> bool:
+        """Then the NPMLE converges only at the rate n^⅓."""
+        return bool(resolve(self.cells).scattered[0])
 
 
 @attrs.frozen(slots=False, eq=False)

@@ -11,6 +11,7 @@ from welcore._plugins.contracts import Model
 
 _DERIVATIVE_TOLERANCE = 1e-4
 _PROBES = 33
+_OUTLYING = 1e6
 # No one step suits every unit of x and θ, so a derivative is wrong only if none of these confirms it.
 _STEPS = (1e-5, 1e-3, 1e-7, 1e-1)
 
@@ -19,9 +20,10 @@ def check_derivatives(model: Model, x: ArrayLike, theta: ArrayLike) -> None:
     """Raise `PluginError`, with the place, unless ∇ log φ = h1(θ)·(1, h2(x)) at θ and a spread of the x."""
     x, theta = np.asarray(x, dtype=np.float64), np.asarray(theta, dtype=np.float64)
     x = x[np.linspace(0, len(x) - 1, min(len(x), _PROBES)).round().astype(np.int64)]
-    x = x[np.isfinite(model_calls.log_phi(model, x, theta))]
-    if not len(x):
+    sizes = np.abs(model_calls.log_phi(model, x, theta))
+    if not np.isfinite(sizes).any():
         raise PluginError(f"model {model.name!r}: log_phi is finite at none of the x tried, at {_at(model, theta)}")
+    x = x[sizes <= _OUTLYING * (1 + np.nanmin(sizes))]  # at an outlier, a difference of log φ is all rounding
     claimed = model_calls.basis(model, x) @ model_calls.h1(model, theta).T
     for i, name in enumerate(model.parameters):
         numerical = _closest_derivative(model, x, theta, i, claimed[:, i])

@@ -20,7 +20,7 @@ class Taper:
     fall: float
 
 
-TAPER = Taper(rise=0.1, fall=0.25)
+TAPER = Taper(rise=0.2, fall=0.25)
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -41,8 +41,9 @@ class Resolution(Frozen):
     def weight(self, x: Floats) -> Floats:
         weight = ((x > self.low[:, None]) & (x <= self.high[:, None])).astype(np.float64)
         if self.visits is not None:
-            rise = np.maximum(self.visits.share_before(x) / TAPER.rise, ~self.rises[:, None])
-            fall = np.maximum(self.visits.share_after(x) / TAPER.fall, ~self.falls[:, None])
+            earlier, later = self.visits.shares(x)
+            rise = np.maximum(earlier / TAPER.rise, ~self.rises[:, None])
+            fall = np.maximum(later / TAPER.fall, ~self.falls[:, None])
             np.minimum(weight, np.minimum(rise, fall), out=weight)
         return weight
 

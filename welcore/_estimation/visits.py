@@ -18,20 +18,15 @@ class Visits(Frozen):
     times: Floats
     before: Ints
 
-    def share_before(self, x: Floats) -> Floats:
-        return self.before[:, self.times.searchsorted(x, side="left")] / self._total
-
-    def share_after(self, x: Floats) -> Floats:
-        return 1 - self.before[:, self.times.searchsorted(x, side="right")] / self._total
+    def shares(self, x: Floats) -> tuple[Floats, Floats]:
+        """The shares of visits before x, and from x on but for the last one. Both are constant in a cell (l, r]."""
+        before, total = self.before[:, self.times.searchsorted(x)], np.maximum(self.before[:, -1:], 1)
+        return before / total, np.maximum(total - 1 - before, 0) / total
 
     def span(self) -> tuple[Floats, Floats]:
         """Each resample's first and last visit."""
         later = self.before[:, 1:]
         return self.times[(later > 0).argmax(axis=1)], self.times[(later == later[:, -1:]).argmax(axis=1)]
-
-    @property
-    def _total(self) -> Ints:
-        return np.maximum(self.before[:, -1:], 1)
 
 
 def count_visits(sample: Sample, counts: Ints) -> Visits:

@@ -1,5 +1,6 @@
 """The small, immutable objects in which intervals, bands and tests are returned."""
 
+import math
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from statistics import NormalDist
@@ -85,10 +86,14 @@ def normal_quantile(confidence_level: float) -> float:
     return -NormalDist().inv_cdf((1 - as_level(confidence_level)) / 2)
 
 
-def chi_squared_pvalue(statistic: Any, degrees_of_freedom: int = 1) -> Any:
-    from scipy.special import chdtrc
-
-    return chdtrc(degrees_of_freedom, statistic)
+def chi_squared_pvalue(statistic: float, degrees_of_freedom: int = 1) -> float:
+    """The finite series for whole degrees. Importing `scipy.special` would add a warning filter to the host program."""
+    half = statistic / 2
+    if half in (0, math.inf):
+        return float(half == 0)
+    tail = math.erfc(math.sqrt(half)) if degrees_of_freedom % 2 else 0.0
+    powers = (degrees / 2 for degrees in range(degrees_of_freedom - 2, -1, -2))
+    return tail + sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
 
 
 def resampled_pvalue(statistic: float, resampled: Floats) -> float:

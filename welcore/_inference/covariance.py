@@ -1,24 +1,40 @@
-"""Theorem 1 without resampling: the sandwich (A.9), with each sample's part from its NPMLE's information."""
+"""Theorem 1: the sandwich (A.9), whose middle comes from the NPMLEs' information or from resamples."""
 
 import numpy as np
 
 from welcore._data.errors import NotIdentifiedError, PluginError
 from welcore._data.frozen import Floats
 from welcore._data.schemes import BUILTIN_SCHEMES
+from welcore._estimation.bounds import Bounds
 from welcore._estimation.estimate import Estimate, Group
 from welcore._estimation.npmle import call_provider
 from welcore._inference.information import integral_covariance
 
 
 def eta_covariance(estimate: Estimate) -> Floats:
-    """Σ₁⁻¹ V Σ₁⁻¹, where Σ₁ is the Hessian (A.2) and V the covariance of the integrals in (3.10)."""
-    equations, eta = estimate.solution.equations, estimate.solution.eta
-    chance0, chance1 = equations.chances(eta)
+    """The covariance of η̃, without resampling."""
+    equations = estimate.solution.equations
+    chance0, chance1 = equations.chances(estimate.solution.eta)
     share0, share1 = estimate.pooled.shares
     middle = windowed_covariance(estimate, 0, share0 * chance1.T * equations.z)
     middle += windowed_covariance(estimate, 1, share1 * chance0.T * equations.z)
-    bread = np.linalg.inv(equations.derivatives(eta)[1][0])
+    return sandwich(estimate, middle)
+
+
+def sandwich(estimate: Estimate, middle: Floats) -> Floats:
+    """Σ₁⁻¹ V Σ₁⁻¹, where Σ₁ is the Hessian (A.2) and V the covariance of the integrals in (3.10)."""
+    bread = np.linalg.inv(estimate.solution.equations.derivatives(estimate.solution.eta)[1][0])
     return bread @ middle @ bread
+
+
+def sample_covariance(rows: Floats) -> Floats:
+    return np.atleast_2d(np.cov(rows, rowvar=False))
+
+
+def free_errors(estimate: Estimate, covariance: Floats) -> Floats:
+    """From a covariance of η̃, the standard errors on the scale on which the parameters are unbounded."""
+    variance = to_theta(estimate, covariance).diagonal()
+    return np.asarray(np.sqrt(np.maximum(variance, 0)) / Bounds.of(estimate.model).slope(estimate.theta))
 
 
 def to_theta(estimate: Estimate, covariance: Floats) -> Floats:

@@ -11,22 +11,22 @@ from welcore._estimation.pooling import Pooled
 _GRID_BY_MASS = 384
 _GRID_BY_VALUE = 128
 _RANK_KNOTS = 17
-ADDED_TERMS = 2
 
 
 @attrs.frozen(slots=False, eq=False)
-class AddedTerms(Frozen):
-    """Functions of x that the model lacks: the next Legendre polynomials, in the rank of x among the rows' ends.
+class AddedTerm(Frozen):
+    """A function of x that the model lacks: the next Legendre polynomial, in the rank of x among the rows' ends.
 
-    Unlike log x or x², they exist for every x, are bounded, and do not depend on the unit.
+    Unlike log x or x², it exists for every x, is bounded, and does not depend on the unit. A second, more wavy term
+    is left out: with it, the test rejected about one true model in ten at n = 200.
     """
 
     knots: Floats
     ranks: Floats
-    first_degree: int
+    degree: int
 
     @classmethod
-    def of(cls, estimate: Estimate) -> "AddedTerms":
+    def of(cls, estimate: Estimate) -> "AddedTerm":
         samples = [group.sample for group in estimate.groups]
         ends = np.concatenate([end for sample in samples for end in (sample.left, sample.right)])
         counts = np.concatenate([np.tile(sample.counts, 2) for sample in samples])
@@ -35,15 +35,13 @@ class AddedTerms(Frozen):
         values, index = np.unique(np.concatenate((ends[inside], modelled[[0, -1]])), return_inverse=True)
         tally = np.bincount(index, np.concatenate((counts[inside], (1, 1))))
         ranks = (tally.cumsum() - tally / 2) / tally.sum()
-        # Few knots keep the terms smooth, which their √n rate needs.
+        # Few knots keep the term smooth, which its √n rate needs.
         kept = np.unique(ranks.searchsorted(np.linspace(0, ranks[-1], _RANK_KNOTS)))
         return cls(values[kept], 2 * ranks[kept] - 1, len(estimate.theta))
 
     def __call__(self, x: Floats) -> Floats:
-        terms = np.polynomial.legendre.legvander(
-            np.interp(x, self.knots, self.ranks), self.first_degree + ADDED_TERMS - 1
-        )
-        return np.asarray(terms[:, self.first_degree :], dtype=np.float64)
+        """As one column."""
+        return np.asarray(np.polynomial.legendre.legvander(np.interp(x, self.knots, self.ranks), self.degree)[:, -1:])
 
 
 def moment_differences(weight0: Floats, weight1: Floats, z: Floats, shares: tuple[float, ...]) -> Floats:
@@ -58,7 +56,7 @@ def curve_grid(estimate: Estimate) -> Floats:
     if len(values) <= _GRID_BY_MASS + _GRID_BY_VALUE:
         return values
     pooled = estimate.pooled
-    mass = sum(pooled.spread(which, placed.masses)[0] for which, placed in enumerate(pooled.placed)).cumsum()  # type: ignore[union-attr]
+    mass = np.sum([pooled.spread(which, placed.masses) for which, placed in enumerate(pooled.placed)], axis=0).cumsum()
     levels = mass[-1] * np.sin(np.linspace(0, np.pi / 2, _GRID_BY_MASS)) ** 2  # denser in the tails
     by_value = values[values.searchsorted(np.linspace(values[0], values[-1], _GRID_BY_VALUE))]
     return np.union1d(points[mass.searchsorted(levels)], by_value)

@@ -70,7 +70,7 @@ def _mean_bounds(estimate: Estimate, which: int, upto: float) -> tuple[float, fl
     resolution = resolve(group.cells)
     if resolution.visits is not None:
         outer = resolution.weight(fitted.atoms)[0] < 1
-        early = np.append(outer & (resolution.visits.share_before(fitted.atoms)[0] < 0.5), False)
+        early = np.append(outer & (resolution.visits.shares(fitted.atoms)[0][0] < 0.5), False)
         late = np.append(outer, False) & ~early
         early[0] = late[-2] = True
         if resolution.rises[0]:

@@ -8,21 +8,21 @@ from welcore._estimation.design import ROUNDING
 from welcore._estimation.equations import integrate
 from welcore._estimation.estimate import Estimate, Group
 from welcore._estimation.parameters import find_theta
-from welcore._estimation.resolution import resolve
 from welcore._inference.answers import HypothesisTest, chi_squared_pvalue, resampled_pvalue
-from welcore._inference.covariance import windowed_covariance
-from welcore._inference.features import AddedTerms, moment_differences
+from welcore._inference.covariance import sample_covariance, windowed_covariance
+from welcore._inference.features import AddedTerm, moment_differences
 from welcore._inference.resampling import Resamples
 
 # A direction with less than this share of the largest variance is a constraint, not a degree of freedom.
 _NO_VARIANCE = 1e-9
+_ROUNDING_VARIANCE = 1e-22
 
 
 def is_root_n(group: Group) -> bool:
     """Whether (AS6) is known to hold. For scattered visits it is not (Remark 2)."""
     if group.sample.scheme not in BUILTIN_SCHEMES:
         return bool(getattr(group.providers[0], "root_n", False))
-    return not resolve(group.cells).scattered[0]
+    return not group.has_scattered_visits
 
 
 def null_theta(estimate: Estimate) -> Floats | None:
@@ -42,10 +42,10 @@ def equality_test(estimate: Estimate, resamples: Resamples | None) -> Hypothesis
     if resamples is None:
         covariance = windowed_covariance(estimate, 0, equations.z) + windowed_covariance(estimate, 1, equations.z)
     else:
-        covariance = _covariance(resamples.moments[resamples.solved])
+        covariance = sample_covariance(resamples.moments[resamples.evaluated])
     whitening = _whitening(covariance)
     statistic, degrees = float(((observed @ whitening) ** 2).sum()), whitening.shape[1]
-    pvalue = float(chi_squared_pvalue(statistic, degrees)) if degrees else 1.0
+    pvalue = chi_squared_pvalue(statistic, degrees) if degrees else 1.0
     return HypothesisTest(statistic, pvalue, "score test of φ ≡ 1", degrees)
 
 
@@ -61,21 +61,16 @@ def goodness_of_fit(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
 
 def _added_term_test(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
     """Under the model, (3.10) holds with any further function in place of h2. Its left side is the score."""
-    observed = integrate(estimate.residual[None], AddedTerms.of(estimate)(estimate.pooled.points))[0]
-    scores = resamples.scores[resamples.solved]
-    whitening = _whitening(_covariance(scores))
-    statistic = float(((observed @ whitening) ** 2).sum())
-    resampled = (((scores - observed) @ whitening) ** 2).sum(axis=1)
-    pvalue = resampled_pvalue(statistic, resampled)
-    return HypothesisTest(statistic, pvalue, "added-term score test", whitening.shape[1], resampled)
-
-
-def _covariance(values: Floats) -> Floats:
-    return np.atleast_2d(np.cov(values, rowvar=False))
+    observed = integrate(estimate.residual[None], AddedTerm.of(estimate)(estimate.pooled.points)).item()
+    squares = (resamples.scores[resamples.solved] - observed) ** 2
+    variance = max(float(squares.mean()), _ROUNDING_VARIANCE)
+    statistic, resampled = observed**2 / variance, squares / variance
+    pvalue = resampled_pvalue(statistic, resampled) if observed**2 > _ROUNDING_VARIANCE else 1.0
+    return HypothesisTest(statistic, pvalue, "added-term score test", 1, resampled)
 
 
 def _whitening(covariance: Floats) -> Floats:
     """Columns that turn a vector with this covariance into independent standard normals."""
     variances, directions = np.linalg.eigh(covariance)
-    kept = variances > max(_NO_VARIANCE * variances[-1], 1e-22)
+    kept = variances > max(_NO_VARIANCE * variances[-1], _ROUNDING_VARIANCE)
     return np.asarray(directions[:, kept] / np.sqrt(variances[kept]))

@@ -22,7 +22,8 @@ def normal_interval(estimate: Estimate, free_error: Floats, confidence_level: fl
     bounds = Bounds.of(estimate.model)
     centre, reach = bounds.to_free(estimate.theta), normal_quantile(confidence_level) * free_error
     low, high = bounds.from_free(centre - reach), bounds.from_free(centre + reach)
-    return theta_interval(estimate, low, high, confidence_level, method)
+    interval = theta_interval(estimate, low, high, confidence_level, method)
+    return attrs.evolve(interval, standard_error=free_error * bounds.slope(estimate.theta))
 
 
 def percentile_interval(estimate: Estimate, resampled: Floats, confidence_level: float, *, reflect: bool) -> Interval:

@@ -11,11 +11,12 @@ from welcore._estimation.design import Design
 from welcore._estimation.engine import Failure, solve
 from welcore._estimation.equations import integrate
 from welcore._estimation.estimate import Estimate, Group
+from welcore._estimation.memory import keep_freed_memory
 from welcore._estimation.pooling import pool
 from welcore._estimation.window import WindowChoice, window_parts
 from welcore._inference import draws
 from welcore._inference.fast_path import resample_npmles
-from welcore._inference.features import AddedTerms, curve_grid, fitted_curves, moment_differences
+from welcore._inference.features import AddedTerm, curve_grid, fitted_curves, moment_differences
 
 # Curves are the bulk of what is kept, and bands gain nothing from more of them.
 MAX_CURVES = 10_000
@@ -24,9 +25,10 @@ _VERIFY_EVERY = 16  # resamples, or once a batch where batches are larger
 
 @attrs.frozen(slots=False, eq=False)
 class Resamples(Frozen):
-    """A row for each resample; all but `failure` mean nothing where it failed.
+    """A row for each resample.
 
-    `ks` is the centred T* of section 5. `moments` and `scores` serve the tests of equality and of added terms.
+    `gradients` is (3.10) at the fit's own θ̃, and `moments` is (3.10) at φ ≡ 1: neither needs a resample to be `solved`,
+    only to be `evaluated`. `ks` is the centred T* of section 5, and `scores` is the score of the added term.
     `curves` holds F̃* − F̃ and G̃* − G̃ on the grid, for the first `MAX_CURVES` resamples.
     """
 
@@ -34,6 +36,7 @@ class Resamples(Frozen):
     eta: Floats
     theta: Floats
     ks: Floats
+    gradients: Floats
     moments: Floats
     scores: Floats
     curves: NDArray[np.float32]
@@ -42,6 +45,10 @@ class Resamples(Frozen):
     def solved(self) -> Bools:
         solved: Bools = self.failure == Failure.NONE
         return solved
+
+    @property
+    def evaluated(self) -> Bools:
+        return np.isin(self.failure, (Failure.NO_NPMLE, Failure.OUTSIDE_DOMAIN), invert=True)
 
     @classmethod
     def join(cls, parts: Sequence["Resamples"]) -> "Resamples":
@@ -60,7 +67,7 @@ class Resampler:
     theta: Floats
     points: Floats
     residual: Floats
-    added_terms: AddedTerms
+    added_term: AddedTerm
     grid: Floats
     curves: Floats
     seed: int
@@ -78,7 +85,7 @@ class Resampler:
             estimate.theta,
             estimate.pooled.points,
             estimate.residual,
-            AddedTerms.of(estimate),
+            AddedTerm.of(estimate),
             grid,
             fitted_curves(estimate.pooled, estimate.residual.cumsum()[None], grid),
             seed,
@@ -98,7 +105,7 @@ class Resampler:
         return [draws.draw_counts(group.sample, self.seed, batch, i, size) for i, group in enumerate(self.groups)]
 
     def run(self, batch: int) -> Resamples:
-        _keep_freed_memory()
+        keep_freed_memory()
         first = batch * self.batch_size
         verify = first % _VERIFY_EVERY < self.batch_size
         cells, unsolved = zip(
@@ -115,7 +122,7 @@ class Resampler:
 
         equations = solution.equations
         residual = equations.residual(np.where(failed, self.eta, solution.eta))
-        scores = integrate(residual, self.added_terms(pooled.points))
+        scores = integrate(residual, self.added_term(pooled.points)).ravel()
         summed = residual.cumsum(axis=1, out=residual)
         curves = fitted_curves(pooled, summed, self.grid) - self.curves if first < MAX_CURVES else self.curves[:0]
         summed -= np.append(0, self.residual.cumsum())[self.points.searchsorted(pooled.points, side="right")]
@@ -125,15 +132,8 @@ class Resampler:
             eta=np.where(failed, np.nan, solution.eta),
             theta=np.where(failed, np.nan, solution.theta),
             ks=np.maximum(summed.max(axis=1), -summed.min(axis=1)) * np.sqrt(n) / pooled.shares[0],
+            gradients=integrate(equations.residual(self.eta[None]), equations.z),
             moments=moment_differences(equations.weight0, equations.weight1, equations.z, pooled.shares),
             scores=scores,
             curves=curves[: max(MAX_CURVES - first, 0)].astype(np.float32),
         )
-
-
-def _keep_freed_memory() -> None:
-    """glibc hands freed blocks of a batch's size back to the system, and faults them in again at thrice the cost.
-
-    It stops once it has seen a larger block freed. This one is never touched, so it takes no memory.
-    """
-    np.empty(30 * 2**20, dtype=np.uint8)

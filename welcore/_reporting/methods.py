@@ -68,6 +68,8 @@ def _uncertainty(record: Record) -> list[str]:
         f"The {numbers.level(interval['confidence_level'])} confidence intervals use the {interval['method']} "
         "method, on a scale on which the parameters are unbounded."
     )
+    if interval["method"] == "sandwich":
+        found.append("That method resamples the estimating equations at the estimate, which suits interval censoring.")
     if record["likelihood_ratio_interval"] is not None:
         found.append("The likelihood-ratio interval uses a χ² cutoff times an estimate of c₀ (Theorem 3).")
     return found

@@ -82,7 +82,8 @@ def _subjects(record: Record) -> Table:
 
 def _estimates(record: Record) -> Table:
     interval, count = record["interval"], len(record["theta"])
-    errors = ["" if error is None else numbers.number(error) for error in record["standard_error"]]
+    used = (record["interval"] or record)["standard_error"]  # the errors that the interval beside them is built on
+    errors = ["" if error is None else numbers.number(error) for error in used]
     pvalues = ["" if p is None else numbers.pvalue(p) for p in record["pvalue"] or [None] * count]
     rows = [
         (name, estimate, errors[j] if j < count else "", limits, pvalues[j] if j < count else "")

@@ -73,7 +73,7 @@ class Result(Presentation, Frozen, ABC):
         with np.errstate(all="ignore"):
             distance = (bounds.to_free(self._estimate.theta) - bounds.to_free(null)) / self._free_error
         testable = (np.arange(len(null)) > 0) & np.isfinite(distance)
-        return read_only(np.where(testable, chi_squared_pvalue(distance**2), np.nan))
+        return read_only(np.where(testable, [chi_squared_pvalue(each) for each in distance**2], np.nan))
 
     def equality_test(self) -> HypothesisTest:
         """Test that the groups do not differ inside the window: φ ≡ 1."""
@@ -102,7 +102,7 @@ class Result(Presentation, Frozen, ABC):
         unscaled = self._profile.statistic(j, float(as_finite(np.ravel(value), "value").item()))
         with np.errstate(divide="ignore"):
             statistic = float(unscaled / self._profile.scale(self._free_error**2)[j]) if unscaled else 0.0
-        return HypothesisTest(statistic, float(chi_squared_pvalue(statistic)), "scaled likelihood ratio (4.1)", 1)
+        return HypothesisTest(statistic, chi_squared_pvalue(statistic), "scaled likelihood ratio (4.1)", 1)
 
     def risk_interval(self, confidence_level: float = 0.95, *, x: ArrayLike, prevalence: float) -> Interval:
         """Pointwise limits for the risk (1.10) at x."""

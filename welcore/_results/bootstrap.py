@@ -14,6 +14,7 @@ from welcore._estimation.bounds import Bounds
 from welcore._estimation.engine import Failure
 from welcore._inference import diagnostics, functionals, hypotheses, intervals
 from welcore._inference.answers import Band, HypothesisTest, Interval
+from welcore._inference.covariance import free_errors, sample_covariance, sandwich
 from welcore._inference.curves import Curve
 from welcore._inference.draws import as_seed
 from welcore._inference.resampling import Resampler, Resamples
@@ -25,7 +26,7 @@ MAX_RESAMPLES = 1_000_000
 # Failed resamples are the extreme ones, so from this share on they leave a tail of a 95% interval visibly short.
 _FAILURES_THAT_MATTER = 0.01
 _FEW_RESAMPLES = 99
-_METHODS = ("normal", "percentile", "basic", "likelihood-ratio")
+_METHODS = ("normal", "sandwich", "percentile", "basic", "likelihood-ratio")
 
 
 class Bootstrap(Result):
@@ -57,6 +58,12 @@ class Bootstrap(Result):
         return self._all.theta
 
     @property
+    def corrected_theta(self) -> Floats:
+        """θ̃ less the bootstrap's estimate of its bias. Only in some designs is that nearer the truth."""
+        bounds = Bounds.of(self._estimate.model)
+        return read_only(bounds.from_free(2 * bounds.to_free(self._estimate.theta) - self._free_theta.mean(axis=0)))
+
+    @property
     def n_resamples(self) -> int:
         return len(self.theta)
 
@@ -72,7 +79,7 @@ class Bootstrap(Result):
 
     @cached_property
     def covariance(self) -> Floats:
-        return read_only(np.atleast_2d(np.cov(self.theta[self._all.solved], rowvar=False)))
+        return read_only(sample_covariance(self.theta[self._all.solved]))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -84,20 +91,25 @@ class Bootstrap(Result):
         return tuple(found)
 
     def confidence_interval(self, confidence_level: float = 0.95, method: str | None = None) -> Interval:
-        """`method` is "normal" (the default, which covers best), "percentile", "basic" or "likelihood-ratio"."""
-        if method in (None, "normal"):
-            return intervals.normal_interval(self._estimate, self._free_error, confidence_level, "normal")
+        """`method` is "normal", "sandwich", "percentile", "basic" or "likelihood-ratio".
+
+        "normal" takes the spread of the resamples' θ̃. With scattered visits that is too wide, so the default there is
+        "sandwich", which takes the spread of (3.10) at θ̃ and carries it over by (A.9).
+        """
+        method = self._default_method if method is None else method
+        if method in ("normal", "sandwich"):
+            return intervals.normal_interval(self._estimate, self._errors_by(method), confidence_level, method)
         if method == "likelihood-ratio":
             return self.likelihood_ratio_interval(confidence_level)
         if method not in _METHODS:
             raise DataError(f"method must be one of {', '.join(_METHODS)}, not {method!r}")
-        if not self._has_bands:
-            warn(f"the {method} interval covers too little with interval-censored data: prefer method='normal'")
+        if self._default_method == "sandwich":
+            warn(f"the {method} interval can cover too little with scattered visits: prefer the default method")
         solved = self.theta[self._all.solved]
         return intervals.percentile_interval(self._estimate, solved, confidence_level, reflect=method == "basic")
 
     def goodness_of_fit(self) -> HypothesisTest:
-        """The test (5.1) where (AS6) holds, and otherwise a test of terms added to the model. `method` says which."""
+        """The test (5.1) where (AS6) holds, and otherwise a test of a term added to the model. `method` says which."""
         return hypotheses.goodness_of_fit(self._estimate, self._all)
 
     def band(self, confidence_level: float = 0.95, sample: int | str = 0) -> Band:
@@ -162,20 +174,37 @@ class Bootstrap(Result):
 
     @property
     def _failure_note(self) -> str:
-        reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in self.failures.items())
+        reasons = ", ".join(f"{reason.replace('_', ' ')}: {count}" for reason, count in self.failures.items())
         return (
-            f"{self.n_failed} of {self.n_resamples} resamples have no solution ({reasons}). "
-            "The others understate the uncertainty, so intervals may be too narrow and p-values too small."
+            f"{self.n_failed} of {self.n_resamples} resamples have no solution ({reasons.replace('npmle', 'NPMLE')}). "
+            "The data barely determine the model, so intervals may be too narrow and p-values too small."
         )
 
     @cached_property
+    def _default_method(self) -> str:
+        return "sandwich" if any(group.has_scattered_visits for group in self._estimate.groups) else "normal"
+
+    @cached_property
+    def _sandwich(self) -> Floats:
+        return sandwich(self._estimate, sample_covariance(self._all.gradients[self._all.evaluated]))
+
+    @cached_property
     def _eta_covariance(self) -> Floats:
-        return np.atleast_2d(np.cov(self._all.eta[self._all.solved], rowvar=False))
+        by_sandwich = self._default_method == "sandwich"
+        return self._sandwich if by_sandwich else sample_covariance(self._all.eta[self._all.solved])
 
     @cached_property
     def _free_error(self) -> Floats:
-        errors: Floats = Bounds.of(self._estimate.model).to_free(self.theta[self._all.solved]).std(axis=0, ddof=1)
-        return errors
+        return self._errors_by(self._default_method)
+
+    def _errors_by(self, method: str) -> Floats:
+        if method == "sandwich":
+            return free_errors(self._estimate, self._sandwich)
+        return np.asarray(self._free_theta.std(axis=0, ddof=1))
+
+    @property
+    def _free_theta(self) -> Floats:
+        return Bounds.of(self._estimate.model).to_free(self.theta[self._all.solved])
 
     @property
     def _resamples(self) -> Resamples:

@@ -11,7 +11,6 @@ from welcore._data.columns import as_finite
 from welcore._data.distribution import Distribution
 from welcore._data.errors import ConvergenceError, DataError, NotIdentifiedError
 from welcore._data.frozen import Floats, FrozenMapping, read_only
-from welcore._estimation.bounds import Bounds
 from welcore._estimation.estimate import Estimate
 from welcore._estimation.npmle import Npmle
 from welcore._estimation.window import Window
@@ -134,8 +133,7 @@ class Fit(Result):
 
     @property
     def _free_error(self) -> Floats:
-        variance = covariance.to_theta(self._estimate, self._eta_covariance).diagonal()
-        return np.sqrt(np.maximum(variance, 0)) / Bounds.of(self.model).slope(self.theta)
+        return covariance.free_errors(self._estimate, self._eta_covariance)
 
     @property
     def _resamples(self) -> None:

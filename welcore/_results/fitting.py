@@ -7,6 +7,7 @@ from welcore._data.errors import DataError, warn
 from welcore._data.sample import Sample, as_sample
 from welcore._data.ties import settle
 from welcore._estimation.estimate import Group, estimate
+from welcore._estimation.memory import keep_freed_memory
 from welcore._estimation.model_checks import check_domain
 from welcore._estimation.npmle import solve
 from welcore._estimation.pooling import PLACEMENTS
@@ -49,6 +50,7 @@ def fit(
         raise DataError(f"provider must be one provider or a pair, but holds {len(choices)}")
     phi = resolve_model(model, registry)
 
+    keep_freed_memory()
     groups = []
     for which, (label, given, sample) in enumerate(zip(labels, samples, settle(samples), strict=True)):
         check_domain(phi, given, which, label, stated_edges(window_choice))

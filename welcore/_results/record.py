@@ -33,7 +33,12 @@ def record(result: Result, confidence_level: float) -> dict[str, Any]:
         "groups": fit.groups,
         "n": [group.sample.n for group in estimate.groups],
         "samples": [_sample(*pair) for pair in zip(estimate.groups, fit._provider_origins, strict=True)],
-        "model": {"name": fit.model.name, "formula": getattr(fit.model, "formula", None), **_origin(fit._model_origin)},
+        "model": {
+            "name": fit.model.name,
+            "formula": getattr(fit.model, "formula", None),
+            "labels": getattr(fit.model, "labels", None) or {},
+            **_origin(fit._model_origin),
+        },
         "parameters": fit.parameters,
         "theta": fit.theta,
         "derived": fit.derived,
