@@ -1,0 +1,148 @@
+"""The resamples: what they hold, that the fast path is a plain fit, and that failures are counted."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from designs import SCHEMES, tilted_pair
+from numpy.testing import assert_allclose, assert_array_equal
+
+import welcore
+from welcore import DataError, DistributionBatch, PluginError, Sample, WelcoreWarning
+from welcore._inference.resampling import Resampler
+
+
+def resamples_of(fit, n_resamples, seed):
+    """The pairs of samples that a bootstrap with this seed draws, built afresh from their rows."""
+    resampler = Resampler.of(fit._estimate, seed, n_resamples)
+    for batch in resampler.batches:
+        for counts in zip(*resampler.counts(batch), strict=True):
+            rows = [np.repeat(np.arange(len(each)), each) for each in counts]
+            samples = [group.sample for group in resampler.groups]
+            yield [Sample(sample.left[i], sample.right[i]) for sample, i in zip(samples, rows, strict=True)]
+
+
+def rounded(sample):
+    return Sample(np.floor(sample.left * 2) / 2, np.ceil(sample.right * 2) / 2)
+
+
+@pytest.mark.filterwarnings("ignore::welcore.WelcoreWarning")
+@pytest.mark.parametrize("placement", ["right", "middle"])
+@pytest.mark.parametrize("grouped", [False, True])
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_fast_path_equals_a_plain_fit_on_the_same_resample(scheme, grouped, placement):
+    samples = tilted_pair(80, scheme, np.random.default_rng(1))
+    fit = welcore.fit(*(map(rounded, samples) if grouped else samples), placement=placement)
+    bootstrap = fit.bootstrap(25, rng=3)
+    for b, pair in enumerate(resamples_of(fit, 25, 3)):
+        try:
+            plain = welcore.fit(*pair, placement=placement)
+        except welcore.NotIdentifiedError:
+            assert np.isnan(bootstrap.theta[b]).all()
+            continue
+        assert_allclose(bootstrap.theta[b], plain.theta, rtol=1e-6, atol=1e-7)
+        x = np.concatenate([each.atoms for result in (fit, plain) for each in (*result.spmle, *result.npmle)])
+        change = [plain.spmle[i].cdf(bootstrap._grid) - fit.spmle[i].cdf(bootstrap._grid) for i in (0, 1)]
+        assert_allclose(bootstrap._all.curves[b], change, atol=1e-6)
+        if placement == "right":
+            tau, tau_star = (result.spmle[0].cdf(x) - result.npmle[0].cdf(x) for result in (fit, plain))
+            assert_allclose(bootstrap._all.ks[b], np.sqrt(160) * np.abs(tau_star - tau).max(), atol=1e-6)
+
+
+@pytest.mark.parametrize("scheme", ["right", "interval"])
+def test_a_provider_without_a_fast_path_gives_the_same_resamples(scheme):
+    samples = tilted_pair(60, scheme, np.random.default_rng(1))
+    fast, plain = (welcore.fit(*samples, provider=name).bootstrap(8, rng=1) for name in (None, "cvxpy"))
+    assert_allclose(fast.theta, plain.theta, rtol=1e-6)
+
+
+def test_a_seed_gives_one_answer_whatever_the_row_order_or_the_use_of_counts():
+    rows = [np.repeat([1.0, 2, 3, 4], counts) for counts in ([9, 8, 7, 6], [5, 7, 9, 11])]
+    expected = welcore.fit(*rows).bootstrap(300, rng=5).theta
+    counted = Sample.complete([4, 3, 2, 1], counts=[6, 7, 8, 9]), rows[1][::-1]
+    assert_allclose(welcore.fit(*counted).bootstrap(300, rng=5).theta, expected, atol=1e-12)
+    assert_allclose(welcore.fit(*rows).bootstrap(100, rng=5).theta, expected[:100], atol=1e-12)
+    assert not np.allclose(welcore.fit(*rows).bootstrap(300, rng=6).theta, expected)
+
+
+@pytest.mark.parametrize("rng", [None, np.random.default_rng(1)])
+def test_the_recorded_seed_repeats_the_run(rng):
+    fit = welcore.fit(welcore.load_example("tongue"))
+    first = fit.bootstrap(20, rng=rng)
+    assert_array_equal(fit.bootstrap(20, rng=first.seed).theta, first.theta)
+
+
+def test_counts_are_subjects():
+    table = Sample([0, 1, 2], [1, 2, np.inf], counts=[30, 50, 20])
+    error = welcore.fit(table, table).bootstrap(4000, rng=1).cdf_interval(x=1).standard_error
+    assert_allclose(error, np.sqrt(0.3 * 0.7 / 100), rtol=0.05)
+
+
+def test_failed_resamples_are_counted_and_warned_of():
+    with pytest.warns(WelcoreWarning, match="resamples have no solution"):
+        bootstrap = welcore.fit([1, 2, 4], [3, 5, 6]).bootstrap(2000, rng=1)
+    # A resample overlaps only if it holds both the 4 and the 3.
+    assert bootstrap.n_failed / 2000 == pytest.approx(1 - (1 - (2 / 3) ** 3) ** 2, abs=0.04)
+    assert bootstrap.failures == {"separated": bootstrap.n_failed}
+    assert np.isnan(bootstrap.theta).all(axis=1).sum() == bootstrap.n_failed
+    assert np.isfinite(bootstrap.confidence_interval().low).all()
+
+
+def with_batch(npmle_batch):
+    empirical = welcore.Registry().providers["empirical"]
+    provider = SimpleNamespace(name="demo", schemes=("complete",), npmle=empirical.npmle, npmle_batch=npmle_batch)
+    return welcore.fit(np.arange(30.0), np.arange(5.0, 35), provider=provider)
+
+
+def test_resamples_that_a_fast_path_declines_are_solved_plainly():
+    def every_other(sample, counts, start):
+        masses = counts / sample.n
+        masses[::2] = np.nan
+        return DistributionBatch(sample.left, masses, np.zeros(len(counts)))
+
+    expected = welcore.fit(np.arange(30.0), np.arange(5.0, 35)).bootstrap(10, rng=1).theta
+    assert_allclose(with_batch(every_other).bootstrap(10, rng=1).theta, expected)
+
+
+@pytest.mark.parametrize(
+    ("masses", "message"),
+    [
+        (lambda counts: counts, "add up"),
+        (lambda counts: counts.T, "shapes"),
+        (lambda counts: counts * 0 + 1 / 30, "NPMLE"),
+    ],
+)
+def test_a_wrong_fast_path_is_refused(masses, message):
+    fit = with_batch(
+        lambda sample, counts, start: DistributionBatch(sample.left, masses(counts), np.zeros(len(counts)))
+    )
+    with pytest.raises(PluginError, match=f"'demo': npmle_batch.*{message}"):
+        fit.bootstrap(10, rng=1)
+
+
+def test_percentile_and_basic_intervals_are_the_resamples_order_statistics():
+    bootstrap = welcore.fit(welcore.load_example("kyphosis")).bootstrap(199, rng=1)
+    ends = np.sort(bootstrap.theta, axis=0)[[4, -5]]
+    assert_allclose(tuple(bootstrap.confidence_interval(method="percentile")), ends)
+    assert_allclose(tuple(bootstrap.confidence_interval(method="basic")), 2 * bootstrap.fit.theta - ends[::-1])
+
+
+@pytest.mark.parametrize(
+    ("call", "argument"),
+    [
+        (lambda fit: fit.bootstrap(0), "n_resamples"),
+        (lambda fit: fit.bootstrap(10**9), "n_resamples"),
+        (lambda fit: fit.bootstrap(9.5), "n_resamples"),
+        (lambda fit: fit.bootstrap(9, rng=-1), "rng"),
+        (lambda fit: fit.bootstrap(9, n_jobs=0), "n_jobs"),
+        (lambda fit: fit.confidence_interval(95), "confidence_level"),
+        (lambda fit: fit.bootstrap(9).confidence_interval(method="bca"), "method"),
+        (lambda fit: fit.bootstrap(9).band(sample=2), "sample"),
+        (lambda fit: fit.bootstrap(9).quantile_interval(p=50), "p must"),
+        (lambda fit: fit.risk(1, 0), "prevalence"),
+        (lambda fit: fit.likelihood_ratio([1]), "theta"),
+    ],
+)
+def test_a_bad_argument_is_named(call, argument):
+    with pytest.raises(DataError, match=argument):
+        call(welcore.fit(welcore.load_example("kyphosis")))

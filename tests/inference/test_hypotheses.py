@@ -1,0 +1,63 @@
+"""The tests of φ ≡ 1 and of fit. Their sizes are measured closely by the study under benchmarks/."""
+
+import numpy as np
+import pytest
+from designs import SCHEMES, censor, length_biased_pair, tilted_pair
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import welcore
+from welcore import Sample
+
+
+def test_with_nothing_left_out_equality_is_the_comparison_of_means():
+    rng = np.random.default_rng(1)
+    x0, x1 = rng.normal(0, 1, 80), rng.normal(0.3, 1, 50)
+    test = welcore.fit(x0, x1).equality_test()
+    assert test.degrees_of_freedom == 1
+    assert_allclose(test.statistic, (x1.mean() - x0.mean()) ** 2 / (x0.var() / 80 + x1.var() / 50))
+    assert_allclose(test.pvalue, stats.chi2.sf(test.statistic, 1))
+
+
+def test_groups_can_differ_with_no_slope():
+    samples = [Sample([1, 2, 2], [1, 2, np.inf], counts=counts) for counts in ([20, 20, 160], [40, 40, 120])]
+    fit = welcore.fit(*samples)
+    assert_allclose(fit.theta, [np.log(2), 0], atol=1e-9)
+    for result in (fit, fit.bootstrap(999, rng=1)):
+        assert result.pvalue[1] == pytest.approx(1)
+        assert result.equality_test().degrees_of_freedom == 2
+        assert result.equality_test().pvalue < 0.01
+
+
+def test_a_model_without_equality_says_so():
+    with pytest.raises(welcore.NotIdentifiedError, match="always differ"):
+        welcore.fit([1, 2, 3], [2, 3, 3], model="length-biased").equality_test()
+
+
+def test_a_saturated_model_is_not_said_to_have_been_tested():
+    fit = welcore.fit(Sample.complete([0, 1], counts=[30, 70]), Sample.complete([0, 1], counts=[50, 50]))
+    test = fit.bootstrap(99, rng=1).goodness_of_fit()
+    assert (test.pvalue, test.degrees_of_freedom) == (1, 0)
+
+
+@pytest.mark.parametrize("model", ["logistic", "length-biased"])
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_wrong_model_is_rejected_by_the_test_that_suits_the_scheme(scheme, model):
+    rng = np.random.default_rng(1)
+    wrong = rng.gamma(4, 0.3, 4000) if model == "logistic" else rng.exponential(1, 4000)
+    fit = welcore.fit(censor(rng.exponential(1, 4000), scheme, rng), censor(wrong, scheme, rng), model=model)
+    test = fit.bootstrap(99, rng=1).goodness_of_fit()
+    assert test.pvalue <= 0.01
+    assert ("(5.1)" in test.method) == (scheme not in ("current-status", "interval"))
+
+
+@pytest.mark.parametrize("scheme", ["right", "current-status"])
+def test_p_values_are_about_uniform_under_a_true_hypothesis(scheme):
+    pvalues = []
+    for seed in range(80):
+        rng = np.random.default_rng(seed)
+        same = welcore.fit(*tilted_pair(200, scheme, rng, beta=0)).bootstrap(99, rng=seed)
+        biased = welcore.fit(*length_biased_pair(200, scheme, rng), model="length-biased").bootstrap(99, rng=seed)
+        tests = same.equality_test(), same.goodness_of_fit(), biased.goodness_of_fit(), biased.likelihood_ratio_test(1)
+        pvalues.append([same.pvalue[1], *(test.pvalue for test in tests)])
+    assert all(stats.kstest(column, "uniform").pvalue > 0.001 for column in np.transpose(pvalues))
