@@ -144,3 +144,14 @@ def test_the_default_for_each_scheme():
     rng = np.random.default_rng(10)
     defaults = [welcore.npmle(censor(rng.exponential(1, 50), scheme, rng)).provider for scheme in SCHEMES]
     assert defaults == ["empirical", "kaplan-meier", "reverse-kaplan-meier", "isotonic", "numba", "numba", "numba"]
+
+
+@pytest.mark.parametrize("shape", HARD_SHAPES)
+@pytest.mark.parametrize("most", [1e4, 3e6])
+def test_counts_of_very_different_sizes(shape, most):
+    """Newton's model hardly sees the light rows, and would take all of their probability."""
+    rng = np.random.default_rng(11)
+    rows = shape(300, rng)
+    sample = Sample(rows.left, rows.right, counts=np.floor(most ** rng.random(300)))
+    for provider in "numba", "cvxpy":
+        assert gap_of(sample, welcore.npmle(sample, provider=provider)) <= 1e-9

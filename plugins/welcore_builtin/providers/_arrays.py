@@ -70,10 +70,10 @@ def only_member(batch: DistributionBatch) -> Distribution:
     return Distribution(batch.atoms, batch.masses[0], tail_mass=batch.tail_mass[0])
 
 
-def tally(counts: Ints, slots: Ints, size: int) -> Floats:
+def tally(counts: Ints, slots: Ints, size: int) -> Ints:
     """For each resample, the subjects in each of `size` slots, where row i belongs to `slots[i]`."""
-    resamples = len(counts)
-    if resamples > 1:
-        slots = (slots + size * np.arange(resamples)[:, None]).ravel()
-    totals = np.bincount(slots, weights=counts.ravel(), minlength=size * resamples)
-    return np.asarray(totals, dtype=np.float64).reshape(resamples, size)
+    totals = np.zeros((len(counts), size), dtype=np.int64)
+    if len(counts) > 1:
+        slots = (slots + size * np.arange(len(counts))[:, None]).ravel()
+    np.add.at(totals.ravel(), slots, counts.ravel())
+    return totals

@@ -102,22 +102,21 @@ class Isotonic(ClosedForm):
 
 def _product_limit(first: Ints, event: Bools, counts: Ints, end: int, also: Ints | None = None) -> tuple[Ints, Floats]:
     """Masses on the events' positions, on `also`, and on `end`, for rows that are at `first` or else from it on."""
-    is_atom = np.zeros(end + 1, dtype=np.bool_)
-    is_atom[first[event]] = is_atom[end] = True
+    # Slot 2j holds those who leave the risk set just before position j, and slot 2j + 1 its events.
+    leaving = tally(counts, 2 * first + event, 2 * end + 2)
+    is_atom = leaving[:, 1::2].any(axis=0)
+    is_atom[end] = True
     if also is not None:
         is_atom[also] = True
     positions = is_atom.nonzero()[0]
-    atoms_before = is_atom.cumsum() - is_atom
-    # Slot 2j holds those who leave the risk set just before atom j, and slot 2j + 1 its events.
-    leaving = tally(counts, 2 * atoms_before[first] + event, 2 * len(positions))
-    events = leaving[:, 1::2]
-    survivors = counts.sum(axis=1, keepdims=True) - (leaving[:, ::2] + events).cumsum(axis=1)
-    survivors[survivors + events == 0] = 1  # with nobody at risk, the hazard is 0
-    at_risk = survivors + events
+    slots = 2 * positions + 1
+    events = leaving.take(slots, axis=1)
+    gone = leaving.cumsum(axis=1, out=leaving)
+    at_risk = np.maximum(gone[:, -1:] - gone.take(slots, axis=1) + events, 1.0)  # with nobody left, the hazard is 0
 
     masses = events / at_risk
     masses[:, -1] = 1
-    masses[:, 1:] *= (survivors / at_risk)[:, :-1].cumprod(axis=1)
+    masses[:, 1:] *= ((at_risk - events) / at_risk)[:, :-1].cumprod(axis=1)
     return positions, masses
 
 
@@ -127,7 +126,7 @@ def _status_slots(sample: Sample) -> Ints:
     return np.where(ranks.last < len(ranks.values), 2 * ranks.last + 1, 2 * ranks.first)
 
 
-def _isotonic_jumps(below: Floats, above: Floats) -> tuple[Ints, Floats]:
+def _isotonic_jumps(below: Ints, above: Ints) -> tuple[Ints, Floats]:
     """The positions at which the fitted cdf may step, ending with the tail, and its steps there."""
     from scipy.optimize import isotonic_regression
 
@@ -136,8 +135,8 @@ def _isotonic_jumps(below: Floats, above: Floats) -> tuple[Ints, Floats]:
     starts = visits
     if len(visits):
         starts = visits[isotonic_regression(below[visits] / seen[visits], weights=seen[visits]).blocks[:-1]]
-    yes = np.concatenate(([0.0], np.add.reduceat(below, starts), [1.0]))
-    no = np.concatenate(([1.0], np.add.reduceat(above, starts), [0.0]))
+    yes = np.concatenate(([0], np.add.reduceat(below, starts), [1]))
+    no = np.concatenate(([1], np.add.reduceat(above, starts), [0]))
     # Over a common denominator, a step between equal fractions is exactly 0 and one near 1 keeps its digits.
     jumps = (yes[1:] * no[:-1] - yes[:-1] * no[1:]) / ((yes + no)[1:] * (yes + no)[:-1])
     return np.append(starts, len(seen)), np.maximum(jumps, 0.0)

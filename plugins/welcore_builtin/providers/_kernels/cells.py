@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from welcore_builtin.providers._arrays import Floats, Indices, Ints
-from welcore_builtin.providers._kernels import Scratch, fill, kernel
+from welcore_builtin.providers._kernels import Scratch, beyond, fill, kernel
+from welcore_builtin.providers._kernels.links import merge_links, sort_links
+
+# With more cells, rows in random order spend their time waiting for memory.
+_CELLS_IN_CACHE = 20_000
 
 
 class Rows(NamedTuple):
@@ -63,27 +67,14 @@ def restate_rows(first: Ints, last: Ints, counts: Ints, cell_of: Indices, cells:
         inner += is_inner & (count > 0)
         subjects += count
 
-    if cells * cells <= min(2 * inner, len(weight)):
-        inner = _merge_equal(start, stop, weight[:inner], cells, scratch.floats[4, : cells * cells])
+    inner = merge_links(start, stop, weight[:inner], cells, scratch.floats[4])
+    if inner > 0 and cells > _CELLS_IN_CACHE:
+        sort_links(start, stop, weight[:inner], cells, beyond(scratch, 4, 2))
     for j in range(cells):
         exact[j], below[j], above[j] = exact[j] / subjects, below[j] / subjects, above[j] / subjects
     for i in range(inner):
         weight[i] /= subjects
     return Rows(exact, below, above, start[:inner], stop[:inner], weight[:inner])
-
-
-@kernel
-def _merge_equal(start: Indices, stop: Indices, weight: Floats, cells: int, table: Floats) -> int:
-    """Add up equal rows at the front of the arrays, and return how many there are."""
-    fill(table, 0.0)
-    for i in range(len(weight)):
-        table[start[i] * cells + stop[i]] += weight[i]
-    distinct = 0
-    for key in range(len(table)):
-        if table[key] > 0:
-            start[distinct], stop[distinct], weight[distinct] = key // cells, key % cells, table[key]
-            distinct += 1
-    return distinct
 
 
 @kernel

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from welcore_builtin.providers._arrays import Floats, Indices
 from welcore_builtin.providers._kernels import Scratch, kernel
+from welcore_builtin.providers._kernels.links import merge_links
 
 
 class Information(NamedTuple):
@@ -65,6 +66,7 @@ def restrict(information: Information, free: Indices, scratch: Scratch) -> Infor
         else:
             start[kept], stop[kept], link[kept] = low, high, strength
             kept += 1
+    kept = merge_links(start, stop, link[:kept], size, scratch.floats[3])
     return Information(path[:size], ground, start[:kept], stop[:kept], link[:kept])
 
 

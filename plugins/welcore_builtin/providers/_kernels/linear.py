@@ -21,9 +21,12 @@ _EM_SHARE = 0.1
 
 @inlined
 def solve(
-    information: Information, slope: Floats, masses: Floats, accuracy: float, shift: Floats, scratch: Scratch
+    information: Information, slope: Floats, masses: Floats, slack: float, shift: Floats, scratch: Scratch
 ) -> None:
-    """Find the `shift` of the nodes that maximises the quadratic model with this `slope` in the masses."""
+    """Find the `shift` of the nodes that maximises the quadratic model with this `slope` in the masses.
+
+    An iterative solution leaves slopes that differ by up to `slack`.
+    """
     cells = len(information.path)
     shift[0] = shift[cells] = 0.0
     for j in range(cells - 1):
@@ -39,7 +42,7 @@ def solve(
         _assemble(information, offsets, links, inverse)
         _eliminate(offsets[: cells + 1], links, inverse, shift)
     else:
-        _conjugate_gradients(information, masses[:cells], accuracy, shift[: cells + 1], inverse, beyond(scratch, 1, 0))
+        _conjugate_gradients(information, masses[:cells], slack, shift[: cells + 1], inverse, beyond(scratch, 1, 0))
 
 
 @kernel
@@ -131,7 +134,7 @@ def _eliminate(offsets: Indices, links: Floats, ground: Floats, shift: Floats) -
 
 @kernel
 def _conjugate_gradients(
-    information: Information, masses: Floats, accuracy: float, shift: Floats, inverse: Floats, scratch: Scratch
+    information: Information, masses: Floats, slack: float, shift: Floats, inverse: Floats, scratch: Scratch
 ) -> None:
     """Preconditioned by the tridiagonal part, which suits wide rows, plus the EM step, which suits narrow ones."""
     nodes = len(shift)
@@ -145,14 +148,12 @@ def _conjugate_gradients(
         diagonal[information.stop[i]] += information.link[i]
     _invert_path_pivots(information.path, diagonal, inverse)
 
-    energy = goal = 0.0
-    for iteration in range(_MAX_ITERATIONS):
+    energy = 1.0
+    for _ in range(_MAX_ITERATIONS):
         _solve_path(information.path, inverse, residual, guess)
         _add_em_step(residual, masses, guess)
         previous, energy = energy, dot(guess, residual)
-        if iteration == 0:
-            previous, goal = 1.0, energy * accuracy * accuracy
-        if not energy > goal:
+        if not energy > 0:
             break
         for j in range(nodes):
             direction[j] = guess[j] + energy / previous * direction[j]
@@ -161,6 +162,19 @@ def _conjugate_gradients(
         for j in range(nodes):
             shift[j] += length * direction[j]
             residual[j] -= length * product[j]
+        residual[0] = residual[nodes - 1] = 0.0  # the fixed nodes feel no force
+        if _slope_range(residual) <= slack:
+            break
+
+
+@kernel
+def _slope_range(force: Floats) -> float:
+    """How far the slopes in the masses are from all being equal: the model's own optimality gap."""
+    slope = least = most = 0.0
+    for j in range(len(force)):
+        slope -= force[j]
+        least, most = min(least, slope), max(most, slope)
+    return most - least
 
 
 @kernel

@@ -33,7 +33,7 @@ def maximise(rows: Rows, masses: Floats, scratch: Scratch) -> float:
     _em_step(rows, point, scratch)
 
     thorough = is_settled = False
-    cleanings = 0
+    cleanings, looseness = 0, 1.0
     for steps in range(_MAX_STEPS):
         gap = optimality_gap(point)
         if gap <= (TOLERANCE if is_settled else _ROUNDING):
@@ -43,9 +43,11 @@ def maximise(rows: Rows, masses: Floats, scratch: Scratch) -> float:
             continue
         if gap > 1:  # EM lifts a starved row at once, where Newton only doubles it
             _em_step(rows, point, scratch)
-        accuracy = min(max(gap, 0.01 * TOLERANCE / gap), 0.03)
-        newton_step(rows, point, accuracy, thorough, step, scratch)
+        # A step need be no more exact than the model itself, until steps fail: light rows show only in the last digits.
+        slack = max(gap * min(gap, 0.05) * looseness, TOLERANCE / 100)
+        newton_step(point, slack, thorough, step, scratch)
         length = _line_search(rows, point, step, origin, scratch)
+        looseness *= 0.01 if thorough and length < 1 else 1.0
         thorough |= length < 1 or steps >= _HASTY_STEPS
         is_settled = True
         for j in range(len(step)):

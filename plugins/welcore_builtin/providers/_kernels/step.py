@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 from welcore_builtin.providers._arrays import TOLERANCE, Floats, Indices
 from welcore_builtin.providers._kernels import Scratch, beyond, fill, inlined, kernel
-from welcore_builtin.providers._kernels.cells import Rows
 from welcore_builtin.providers._kernels.information import Information, compress, multiply, restrict
 from welcore_builtin.providers._kernels.likelihood import Point
 from welcore_builtin.providers._kernels.linear import solve
 
-# A cell that some row holds alone can never be empty, so one step leaves it at least this share of its mass.
+# A cell that is some row's only candidate must not be emptied, so one step leaves it at least this share of its mass.
 _LEAST_SHARE = 0.25
-# The slope at which an empty or pinned cell is worth filling.
+# The slope at which an empty cell is worth filling.
 _UPWARD = TOLERANCE / 2
 # Releasing cells can cycle, so it ends after this many rounds. Pinning cannot.
 _RELEASE_ROUNDS = 8
@@ -27,14 +26,14 @@ class Model(NamedTuple):
 
 
 @inlined
-def newton_step(rows: Rows, point: Point, accuracy: float, thorough: bool, step: Floats, scratch: Scratch) -> None:
+def newton_step(point: Point, slack: float, thorough: bool, step: Floats, scratch: Scratch) -> None:
     """Fill in the `step` in each cell's mass.
 
     Cells that would fall through their floor are pinned to it, and the rest are solved for again. That may pin too
     many, so a `thorough` step also releases the cells that the model would then rather fill.
     """
     cells = scratch.indices[0]
-    model = _model_on_candidates(rows, point, cells, beyond(scratch, 0, 1))
+    model = _model_on_candidates(point, cells, beyond(scratch, 0, 1))
     scratch = beyond(scratch, 6, 3)
     size = len(model.masses)
     change, slope, free = scratch.floats[0, :size], scratch.floats[1, :size], scratch.indices[0, :size]
@@ -42,11 +41,11 @@ def newton_step(rows: Rows, point: Point, accuracy: float, thorough: bool, step:
 
     fill(free, 1)
     for attempt in range(size + _RELEASE_ROUNDS):
-        _maximise_model(model, free, attempt > 0, accuracy, change, scratch)
+        _maximise_model(model, free, attempt > 0, slack, change, scratch)
         switched = False
         if thorough and 0 < attempt < _RELEASE_ROUNDS:
             _slope_after(model, change, slope, scratch)
-            switched = _release(slope, free)
+            switched = _release(slope, slack, free)
         for k in range(size):
             sinks = (free[k] > 0) & (change[k] < -model.room[k])
             free[k] -= sinks
@@ -60,7 +59,7 @@ def newton_step(rows: Rows, point: Point, accuracy: float, thorough: bool, step:
 
 
 @kernel
-def _model_on_candidates(rows: Rows, point: Point, cells: Indices, scratch: Scratch) -> Model:
+def _model_on_candidates(point: Point, cells: Indices, scratch: Scratch) -> Model:
     """The candidates are the atoms, and between each two the empty cell with the steepest upward slope.
 
     Fills in their `cells`. The result lives in the first 6 rows of floats and 2 of indices.
@@ -82,13 +81,15 @@ def _model_on_candidates(rows: Rows, point: Point, cells: Indices, scratch: Scra
     for k in range(size):
         j = cells[k]
         is_candidate[j], masses[k], slope[k] = 1, point.masses[j], point.slope[j]
-        room[k] = masses[k] * (1 - _LEAST_SHARE * (rows.exact[j] > 0))
-    return Model(masses, room, slope, restrict(point.information, is_candidate, beyond(scratch, 3, 0)))
+    information = restrict(point.information, is_candidate, beyond(scratch, 3, 0))
+    for k in range(size):
+        room[k] = masses[k] * (1 - _LEAST_SHARE * (information.path[k] > 0))
+    return Model(masses, room, slope, information)
 
 
 @inlined
 def _maximise_model(
-    model: Model, free: Indices, any_pinned: bool, accuracy: float, change: Floats, scratch: Scratch
+    model: Model, free: Indices, any_pinned: bool, slack: float, change: Floats, scratch: Scratch
 ) -> None:
     """Fill in the best `change` in the masses that holds the cells that are not `free` on their floor."""
     masses, _, slope, information = model
@@ -102,7 +103,7 @@ def _maximise_model(
         information = restrict(information, free, beyond(scratch, 3, 0))
     else:
         fill(change, 0.0)
-    solve(information, slope, masses, accuracy, shift, beyond(scratch, 6, 2))
+    solve(information, slope, masses, slack, shift, beyond(scratch, 6, 2))
     node = 0
     for k in range(len(free)):
         following = node + int(free[k])
@@ -139,8 +140,8 @@ def _slope_after(model: Model, change: Floats, slope: Floats, scratch: Scratch) 
 
 
 @kernel
-def _release(slope: Floats, free: Indices) -> bool:
-    """Free the pinned cells whose slope is above that of the free cells, and say whether there were any."""
+def _release(slope: Floats, slack: float, free: Indices) -> bool:
+    """Free the pinned cells whose slope is clearly above that of the free cells, and say whether there were any."""
     level = 0.0
     for k in range(len(free) - 1, -1, -1):
         level = slope[k] if free[k] else level
@@ -148,6 +149,6 @@ def _release(slope: Floats, free: Indices) -> bool:
     for k in range(len(free)):
         if free[k]:
             level = slope[k]
-        elif slope[k] > level + _UPWARD:
+        elif slope[k] > level + slack:
             free[k], released = 1, True
     return released
