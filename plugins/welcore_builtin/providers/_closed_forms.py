@@ -104,7 +104,7 @@ def _product_limit(first: Ints, event: Bools, counts: Ints, end: int, also: Ints
     """Masses on the events' positions, on `also`, and on `end`, for rows that are at `first` or else from it on."""
     # Slot 2j holds those who leave the risk set just before position j, and slot 2j + 1 its events.
     leaving = tally(counts, 2 * first + event, 2 * end + 2)
-    is_atom = leaving[:, 1::2].any(axis=0)
+    is_atom: Bools = leaving[:, 1::2].max(axis=0) > 0
     is_atom[end] = True
     if also is not None:
         is_atom[also] = True
