@@ -1,12 +1,12 @@
 """Time and memory on large problems. Each is measured in a process of its own, so that its peak is its own."""
 
 import multiprocessing
+import re
 import resource
-import sys
-import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import welcore
@@ -49,10 +49,7 @@ def _fit_both_sizes(name: str) -> tuple[float, float, float]:
         return lambda: welcore.fit(*(welcore.Sample(*each) for each in ends)).standard_error
 
     fitting(1_000)()
-    small, fit_large = best_time(fitting(100_000)), fitting(1_000_000)
-    began = time.perf_counter()
-    fit_large()
-    return small, time.perf_counter() - began, _peak_gigabytes()
+    return best_time(fitting(100_000)), best_time(fitting(1_000_000), budget=1.5), _peak_gigabytes()
 
 
 def _bootstrap(resamples: int) -> float:
@@ -61,4 +58,7 @@ def _bootstrap(resamples: int) -> float:
 
 
 def _peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would count the parent's memory too
+        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) * 1024 / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
