@@ -92,10 +92,13 @@ class Isotonic(ClosedForm):
 
     def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
         size = len(sample.ranks.values) + 1
-        tallies = tally(counts, _status_slots(sample), 2 * size)
+        tallies = tally(counts, _status_slots(sample), 2 * size + 1)
+        tallies[:, -2] = 1  # a last subject at the tail gives it the mass that is left
+        fits = [_isotonic_jumps(subjects[1::2], subjects[2::2]) for subjects in tallies]
+        if len(fits) == 1:
+            return fits[0][0], fits[0][1][None]
         masses = np.zeros((len(counts), size))
-        for row, subjects in zip(masses, tallies, strict=True):
-            positions, jumps = _isotonic_jumps(subjects[1:-1:2], subjects[2::2])
+        for row, (positions, jumps) in zip(masses, fits, strict=True):
             row[positions] = jumps
         return np.arange(size), masses
 
@@ -127,16 +130,15 @@ def _status_slots(sample: Sample) -> Ints:
 
 
 def _isotonic_jumps(below: Ints, above: Ints) -> tuple[Ints, Floats]:
-    """The positions at which the fitted cdf may step, ending with the tail, and its steps there."""
+    """The positions at which the fitted cdf may step, and its steps there."""
     from scipy.optimize import isotonic_regression
 
     seen = below + above
     visits = seen.nonzero()[0]
-    starts = visits
-    if len(visits):
-        starts = visits[isotonic_regression(below[visits] / seen[visits], weights=seen[visits]).blocks[:-1]]
-    yes = np.concatenate(([0], np.add.reduceat(below, starts), [1]))
-    no = np.concatenate(([1], np.add.reduceat(above, starts), [0]))
-    # Over a common denominator, a step between equal fractions is exactly 0 and one near 1 keeps its digits.
-    jumps = (yes[1:] * no[:-1] - yes[:-1] * no[1:]) / ((yes + no)[1:] * (yes + no)[:-1])
-    return np.append(starts, len(seen)), np.maximum(jumps, 0.0)
+    weights = seen[visits]
+    starts = visits[isotonic_regression(below[visits] / weights, weights=weights).blocks[:-1]]
+    yes, total = np.add.reduceat(below, starts), np.add.reduceat(seen, starts)
+    jumps = yes / total
+    # In whole numbers, a step between equal fractions is exactly 0 and one near 1 keeps its digits.
+    jumps[1:] = (yes[1:] * total[:-1] - yes[:-1] * total[1:]) / (total[1:] * total[:-1])
+    return starts, np.maximum(jumps, 0.0)
