@@ -11,7 +11,7 @@ from benchmarks.speed.data import pair
 from benchmarks.speed.report import Table, best_time, figure
 
 _EXAMPLE = "-m", "welcore", "fit", "--example", "cosmesis"
-_LONG_RUN = 40_000
+_LONG_RUN = 100_000
 
 
 def start_up() -> Table:

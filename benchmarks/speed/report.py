@@ -65,7 +65,8 @@ def machine() -> str:
     versions = [f"{name} {metadata.version(name)}" for name in packages]
     return (
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} CPUs, {platform.system()}, "
-        f"Python {platform.python_version()}; {', '.join(versions)}, icenReg {icenreg_version() or 'not installed'}."
+        f"Python {platform.python_version()}; {', '.join(versions)}, icenReg {icenreg_version() or 'not installed'}. "
+        f"The load average at the start was {os.getloadavg()[0]:.1f}; other work slows the two workers most."
     )
 
 
