@@ -20,7 +20,7 @@ class Taper:
     fall: float
 
 
-TAPER = Taper(rise=0.2, fall=0.25)
+TAPER = Taper(rise=0.3, fall=0.25)
 
 
 @attrs.frozen(slots=False, eq=False)

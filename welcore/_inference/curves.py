@@ -44,9 +44,13 @@ class Curve:
         largest = (np.abs(self.deviations[:, columns]) / (self._errors[columns] + floor)).max(axis=1)
         multiple = np.quantile(largest, as_level(confidence_level), method="weibull")
 
+        # The true cdf moves on between the grid's points, where resamples cannot see it. Large steps are ties or bins.
+        steps = np.diff(self.deviations[:, columns], axis=1, prepend=self.deviations[:, columns][:, :1])
+        margin = multiple * floor + min(float(np.sqrt(np.mean(steps**2))), multiple * floor / 5)
+
         least, most, end = self._bounds(x)
-        low = np.maximum.accumulate(least - multiple * (self._error_at(x) + floor))
-        high = np.minimum.accumulate((most + multiple * (self._error_at(end) + floor))[::-1])[::-1]
+        low = np.maximum.accumulate(least - multiple * self._error_at(x) - margin)
+        high = np.minimum.accumulate((most + multiple * self._error_at(end) + margin)[::-1])[::-1]
         return Band(x, least, low.clip(0, 1), high.clip(0, 1), confidence_level)
 
     def resampled_quantiles(self, p: float) -> tuple[Floats, Floats]:

@@ -43,6 +43,10 @@ def equality_test(estimate: Estimate, resamples: Resamples | None) -> Hypothesis
         covariance = windowed_covariance(estimate, 0, equations.z) + windowed_covariance(estimate, 1, equations.z)
     else:
         covariance = sample_covariance(resamples.moments[resamples.evaluated])
+    # A mass left out that is within its own error of 0 has nothing to tell, and is far from normal.
+    mass_error = np.sqrt(max(covariance[0, 0], 0)) * abs(estimate.design.mixing[0, 0])
+    if max(estimate.window.left_out) < 2 * mass_error and len(observed) > 1:
+        observed, covariance = observed[1:], covariance[1:, 1:]
     whitening = _whitening(covariance)
     statistic, degrees = float(((observed @ whitening) ** 2).sum()), whitening.shape[1]
     pvalue = chi_squared_pvalue(statistic, degrees) if degrees else 1.0
