@@ -1,8 +1,8 @@
 """Compare two groups when the measurement is censored, by weighted empirical likelihood (Ren, 2008)."""
 
-import importlib
+import importlib as _importlib
+from typing import TYPE_CHECKING
 
-from welcore._data.distribution import Distribution, DistributionBatch
 from welcore._data.errors import (
     ConvergenceError,
     DataError,
@@ -11,16 +11,7 @@ from welcore._data.errors import (
     WelcoreError,
     WelcoreWarning,
 )
-from welcore._data.sample import Sample
 from welcore._data.version import __version__
-from welcore._estimation.npmle import npmle
-from welcore._plugins.hooks import hookimpl
-from welcore._plugins.lookup import model
-from welcore._plugins.registry import Registry
-from welcore._reading import load_example, read_samples
-from welcore._results.bootstrap import Bootstrap
-from welcore._results.fit import Fit
-from welcore._results.fitting import fit
 
 __all__ = [
     "Bootstrap",
@@ -44,9 +35,45 @@ __all__ = [
     "read_samples",
 ]
 
+# These load when first used, so that a program pays only for the layers that it needs.
+_HOMES = {
+    "Bootstrap": "_results.bootstrap",
+    "Distribution": "_data.distribution",
+    "DistributionBatch": "_data.distribution",
+    "Fit": "_results.fit",
+    "Registry": "_plugins.registry",
+    "Sample": "_data.sample",
+    "fit": "_results.fitting",
+    "hookimpl": "_plugins.hooks",
+    "load_example": "_reading.examples",
+    "model": "_plugins.lookup",
+    "npmle": "_estimation.npmle",
+    "read_samples": "_reading.samples",
+}
 
-def __getattr__(name: str) -> object:
-    """`welcore.testing` is imported when first asked for."""
-    if name != "testing":
-        raise AttributeError(f"module 'welcore' has no attribute {name!r}")
-    return importlib.import_module("welcore.testing")
+if TYPE_CHECKING:
+    from welcore import testing as testing
+    from welcore._data.distribution import Distribution, DistributionBatch
+    from welcore._data.sample import Sample
+    from welcore._estimation.npmle import npmle
+    from welcore._plugins.hooks import hookimpl
+    from welcore._plugins.lookup import model
+    from welcore._plugins.registry import Registry
+    from welcore._reading.examples import load_example
+    from welcore._reading.samples import read_samples
+    from welcore._results.bootstrap import Bootstrap
+    from welcore._results.fit import Fit
+    from welcore._results.fitting import fit
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "testing":
+            return _importlib.import_module("welcore.testing")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'welcore' has no attribute {name!r}")
+        globals()[name] = getattr(_importlib.import_module(f"welcore.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "testing"]

@@ -16,8 +16,8 @@ _LONG_RUN = 100_000
 
 def start_up() -> Table:
     table = Table(["Command", "Seconds"], target="the example in at most 3 s, after its first run")
-    for module in "numpy", "welcore":
-        table.add(f"`import {module}`", figure(best_time(lambda name=module: _python("-c", f"import {name}"), 2)))
+    for statement in "import numpy", "import welcore", "from welcore import Sample, fit":
+        table.add(f"`{statement}`", figure(best_time(lambda code=statement: _python("-c", code), 2)))
     with tempfile.TemporaryDirectory() as empty_cache:
         began = time.perf_counter()
         _python(*_EXAMPLE, NUMBA_CACHE_DIR=empty_cache)

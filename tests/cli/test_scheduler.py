@@ -47,7 +47,7 @@ def test_a_scheduler_that_does_not_answer(run):
 
 def test_without_dask(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "welcore[dask]" in run(f"{FIT} --scheduler ''", status=2).stderr
+    assert ".[dask]" in run(f"{FIT} --scheduler ''", status=2).stderr
 
 
 def test_an_empty_address_starts_no_cluster(run):

@@ -17,10 +17,24 @@ import welcore
 
 def test_import_is_light(site):
     site.install_model("bystander", "demo")
-    loaded = site.run("import sys, welcore; print(*{name.partition('.')[0] for name in sys.modules})").stdout.split()
+    script = "import sys; from welcore import *; print(*{name.partition('.')[0] for name in sys.modules})"
+    loaded = site.run(script).stdout.split()
     heavy = {"bystander", "welcore_builtin", "cvxpy", "numba", "matplotlib", "pandas", "scipy", "joblib"}
     assert "welcore" in loaded
     assert heavy.isdisjoint(loaded)
+
+
+def test_threads_may_be_the_first_to_use_any_name(site):
+    script = """
+        from concurrent.futures import ThreadPoolExecutor
+        import welcore
+        names = dir(welcore)
+        with ThreadPoolExecutor(len(names)) as pool:
+            found = list(pool.map(lambda name: getattr(welcore, name), names))
+        assert found == [getattr(welcore, name) for name in names]
+        print(set(welcore.__all__) < set(names), hasattr(welcore, "fitt"))
+    """
+    assert site.run(script).stdout == "True False\n"
 
 
 def test_closed_forms_need_no_solver(site):

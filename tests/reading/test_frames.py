@@ -86,7 +86,7 @@ def test_bad_frames(source, message):
 
 
 def test_reading_text_imports_no_frame_or_workbook_library():
-    program = "import sys, welcore._reading as r; r.load_example('tongue'); print(*sys.modules)"
+    program = "import sys, welcore; welcore.load_example('tongue'); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "welcore._reading.frames" in modules
     assert not {"pandas", "polars", "python_calamine", "charset_normalizer"} & set(modules)

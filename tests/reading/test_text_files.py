@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from tables import by_group, read, rows
 
-from welcore import DataError, WelcoreWarning
-from welcore._reading import read_samples, table
+from welcore import DataError, WelcoreWarning, read_samples
+from welcore._reading import table
 from welcore._reading.table import MAX_BYTES
 
 pytestmark = pytest.mark.filterwarnings("error::welcore.WelcoreWarning")

@@ -16,7 +16,7 @@ def on_cluster(address: str) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise DataError("--scheduler needs Dask: install welcore with its extra, as welcore[dask]") from None
+        raise DataError('--scheduler needs Dask: run pip install ".[dask]" in a clone of welcore') from None
     if not address.strip():
         raise DataError("--scheduler needs an address, such as tcp://HOST:8786")
     try:

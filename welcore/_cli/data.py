@@ -13,11 +13,11 @@ from welcore._data.errors import DataError
 from welcore._data.sample import Sample
 from welcore._plugins.lookup import origin
 from welcore._plugins.registry import default_registry
-from welcore._reading import load_example, read_samples
 from welcore._reading.dates import DATE_ORDERS, UNITS
-from welcore._reading.examples import EXAMPLES
+from welcore._reading.examples import EXAMPLES, load_example
 from welcore._reading.groups import listed, order_groups
 from welcore._reading.options import BRACKETS
+from welcore._reading.samples import read_samples
 from welcore._reading.status import CODINGS
 from welcore._reporting.labels import wrap
 from welcore._reporting.text import WIDTH

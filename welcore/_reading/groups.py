@@ -2,16 +2,29 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
 from welcore._data.errors import DataError
+from welcore._data.sample import Sample
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?")
 _CONTROL_LABELS = (Decimal(0), "no", "false", "control", "controls", "ctrl", "placebo")
 _MOST_LISTED = 12
 _LONGEST_QUOTED = 60
+
+
+class Samples(dict[str, Sample]):
+    """Samples by label, the reference group first.
+
+    `dropped` counts the rows left out for a missing value, and `unpicked` those of each group that was not picked.
+    """
+
+    def __init__(self, *, dropped: int = 0, unpicked: Mapping[str, int] | None = None) -> None:
+        super().__init__()
+        self.dropped = dropped
+        self.unpicked = dict(unpicked or {})
 
 
 def label_key(label: Any) -> Decimal | str:

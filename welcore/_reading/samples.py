@@ -10,7 +10,7 @@ import numpy as np
 from welcore._data.errors import DataError, warn
 from welcore._data.frozen import Bools, Ints
 from welcore._data.sample import Sample, with_lines
-from welcore._reading.groups import quoted
+from welcore._reading.groups import Samples, quoted
 from welcore._reading.labels import MISSING, NOT_PICKED, Groups, read_groups
 from welcore._reading.layouts import Gap, Rows, read_rows
 from welcore._reading.options import Options, origin_date, require_companion
@@ -19,18 +19,6 @@ from welcore._reading.table import Column, Table
 
 # The label of the one sample of a table with no group column.
 UNGROUPED = "all"
-
-
-class Samples(dict[str, Sample]):
-    """Samples by label, the reference group first.
-
-    `dropped` counts the rows left out for a missing value, and `unpicked` those of each group that was not picked.
-    """
-
-    def __init__(self, *, dropped: int = 0, unpicked: Mapping[str, int] | None = None) -> None:
-        super().__init__()
-        self.dropped = dropped
-        self.unpicked = dict(unpicked or {})
 
 
 def read_samples(

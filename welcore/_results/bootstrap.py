@@ -27,6 +27,14 @@ MAX_RESAMPLES = 1_000_000
 _FAILURES_THAT_MATTER = 0.01
 _FEW_RESAMPLES = 99
 _METHODS = ("normal", "sandwich", "percentile", "basic", "likelihood-ratio")
+_IN_WORDS = {
+    "no_npmle": "no NPMLE",
+    "no_mass_in_window": "no mass in the window",
+    "outside_domain": "outside the model's domain",
+    "separated": "separated",
+    "no_convergence": "no convergence",
+    "outside_parameter_space": "outside the parameter space",
+}
 
 
 class Bootstrap(Result):
@@ -174,9 +182,9 @@ class Bootstrap(Result):
 
     @property
     def _failure_note(self) -> str:
-        reasons = ", ".join(f"{reason.replace('_', ' ')}: {count}" for reason, count in self.failures.items())
+        reasons = ", ".join(f"{_IN_WORDS[name]}: {count}" for name, count in self.failures.items())
         return (
-            f"{self.n_failed} of {self.n_resamples} resamples have no solution ({reasons.replace('npmle', 'NPMLE')}). "
+            f"{self.n_failed} of {self.n_resamples} resamples have no solution ({reasons}). "
             "The data barely determine the model, so intervals may be too narrow and p-values too small."
         )
 

@@ -15,8 +15,7 @@ from welcore._estimation.window import as_window_choice, stated_edges
 from welcore._plugins.contracts import Model
 from welcore._plugins.lookup import origin, providers_for, resolve_model
 from welcore._plugins.registry import Registry
-from welcore._reading.groups import listed, order_groups
-from welcore._reading.samples import Samples
+from welcore._reading.groups import Samples, listed, order_groups
 from welcore._results.fit import Fit
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import attrs
 
 from welcore._data.errors import DataError
-from welcore._reading.samples import Samples, read_samples
+from welcore._reading.groups import Samples
+from welcore._reading.samples import read_samples
 
 
 @attrs.frozen
