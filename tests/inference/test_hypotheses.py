@@ -1,5 +1,7 @@
 """The tests of φ ≡ 1 and of fit. Their sizes are measured closely by the study under benchmarks/."""
 
+import warnings
+
 import numpy as np
 import pytest
 from designs import SCHEMES, censor, length_biased_pair, tilted_pair
@@ -61,3 +63,37 @@ def test_p_values_are_about_uniform_under_a_true_hypothesis(scheme):
         tests = same.equality_test(), same.goodness_of_fit(), biased.goodness_of_fit(), biased.likelihood_ratio_test(1)
         pvalues.append([same.pvalue[1], *(test.pvalue for test in tests)])
     assert all(stats.kstest(column, "uniform").pvalue > 0.001 for column in np.transpose(pvalues))
+
+
+class SlopeFirst:
+    name, parameters, start = "slope-first", ("slope", "constant"), (0.0, 0.0)
+
+    def log_phi(self, x, theta):
+        return theta[1] + theta[0] * x
+
+    def h1(self, theta):
+        return [[0, 1], [1, 0]]
+
+    def h2(self, x):
+        return x
+
+
+def test_the_slope_gets_the_p_value_wherever_the_model_lists_it():
+    table = Sample.complete([0, 1], counts=[60, 20]), Sample.complete([0, 1], counts=[20, 30])
+    woolf = np.log(4.5) / np.sqrt(1 / 60 + 1 / 20 + 1 / 20 + 1 / 30)
+    assert_allclose(welcore.fit(*table, model=SlopeFirst()).pvalue, [2 * stats.norm.sf(woolf), np.nan])
+
+
+def test_equality_keeps_its_size_when_the_visits_cover_unequal_ranges():
+    """Without the allowance for bias it rejects one in ten, which 400 runs tell from one in twenty."""
+    rejected = 0
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        visits = rng.uniform(0, 1.5, 200), rng.uniform(0, 3, 200)
+        samples = [Sample.current_status(visit, rng.exponential(1, 200) <= visit) for visit in visits]
+        with warnings.catch_warnings(action="ignore", category=welcore.WelcoreWarning):
+            try:
+                rejected += welcore.fit(*samples).bootstrap(99, rng=seed).equality_test().pvalue <= 0.05
+            except welcore.NotIdentifiedError:
+                continue
+    assert stats.binomtest(int(rejected), 400, 0.05).pvalue > 0.01

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from welcore._data.frozen import Floats
+from welcore._data.frozen import Bools, Floats
 from welcore._data.schemes import BUILTIN_SCHEMES
+from welcore._estimation import model_calls
 from welcore._estimation.design import ROUNDING
 from welcore._estimation.equations import integrate
 from welcore._estimation.estimate import Estimate, Group
@@ -16,6 +17,8 @@ from welcore._inference.resampling import Resamples
 # A direction with less than this share of the largest variance is a constraint, not a degree of freedom.
 _NO_VARIANCE = 1e-9
 _ROUNDING_VARIANCE = 1e-22
+# With scattered visits an integral over the NPMLE has a bias, of which resamples show half or less.
+_BIAS_MULTIPLE = 2
 
 
 def is_root_n(group: Group) -> bool:
@@ -35,6 +38,12 @@ def null_theta(estimate: Estimate) -> Floats | None:
     return np.where(np.abs(theta) <= ROUNDING * np.abs(design.anchor), 0.0, theta) if reached else None
 
 
+def slopes(estimate: Estimate) -> Bools:
+    """The parameters that change the shape of φ, and not just its scale. One is always left as the intercept."""
+    moves_h2 = (model_calls.h1(estimate.model, estimate.theta)[:, 1:] != 0).any(axis=1)
+    return np.asarray(np.arange(len(moves_h2)) != moves_h2.argmin())
+
+
 def equality_test(estimate: Estimate, resamples: Resamples | None) -> HypothesisTest:
     """The score test of φ ≡ 1: both samples give the window the same mass, and h2 the same integral over it."""
     equations = estimate.solution.equations
@@ -42,7 +51,11 @@ def equality_test(estimate: Estimate, resamples: Resamples | None) -> Hypothesis
     if resamples is None:
         covariance = windowed_covariance(estimate, 0, equations.z) + windowed_covariance(estimate, 1, equations.z)
     else:
-        covariance = sample_covariance(resamples.moments[resamples.evaluated])
+        moments = resamples.moments[resamples.evaluated]
+        covariance = sample_covariance(moments)
+        if any(group.has_scattered_visits for group in estimate.groups):
+            bias = _BIAS_MULTIPLE * (moments.mean(axis=0) - observed)
+            covariance = covariance + np.outer(bias, bias)
     # A mass left out that is within its own error of 0 has nothing to tell, and is far from normal.
     mass_error = np.sqrt(max(covariance[0, 0], 0)) * abs(estimate.design.mixing[0, 0])
     if max(estimate.window.left_out) < 2 * mass_error and len(observed) > 1:
@@ -66,9 +79,10 @@ def goodness_of_fit(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
 def _added_term_test(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
     """Under the model, (3.10) holds with any further function in place of h2. Its left side is the score."""
     observed = integrate(estimate.residual[None], AddedTerm.of(estimate)(estimate.pooled.points)).item()
-    squares = (resamples.scores[resamples.solved] - observed) ** 2
-    variance = max(float(squares.mean()), _ROUNDING_VARIANCE)
-    statistic, resampled = observed**2 / variance, squares / variance
+    deviations = resamples.scores[resamples.solved] - observed
+    variance, bias = max(float(deviations.var()), _ROUNDING_VARIANCE), float(deviations.mean())
+    statistic = observed**2 / (variance + (_BIAS_MULTIPLE * bias) ** 2)
+    resampled = deviations**2 / (variance + bias**2)
     pvalue = resampled_pvalue(statistic, resampled) if observed**2 > _ROUNDING_VARIANCE else 1.0
     return HypothesisTest(statistic, pvalue, "added-term score test", 1, resampled)
 

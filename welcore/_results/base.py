@@ -67,12 +67,12 @@ class Result(Presentation, Frozen, ABC):
 
     @cached_property
     def pvalue(self) -> Floats:
-        """Two-sided, for each slope against its value under φ ≡ 1, or else 0. The first parameter is no slope: NaN."""
+        """Two-sided, for each slope against its value under φ ≡ 1, or else 0. The intercept has NaN."""
         bounds = Bounds.of(self._estimate.model)
         null = np.zeros(len(self.parameters)) if self._null_theta is None else self._null_theta
         with np.errstate(all="ignore"):
             distance = (bounds.to_free(self._estimate.theta) - bounds.to_free(null)) / self._free_error
-        testable = (np.arange(len(null)) > 0) & np.isfinite(distance)
+        testable = hypotheses.slopes(self._estimate) & np.isfinite(distance)
         return read_only(np.where(testable, [chi_squared_pvalue(each) for each in distance**2], np.nan))
 
     def equality_test(self) -> HypothesisTest:

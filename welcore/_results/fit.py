@@ -84,8 +84,8 @@ class Fit(Result):
             found.append(f"There are no standard errors without the bootstrap: {self._closed_form}.")
         elif any(group.sample.scheme != "complete" for group in self._estimate.groups):
             found.append(
-                "With censored data, intervals from these standard errors can cover too little. "
-                "Use the bootstrap for numbers that you publish."
+                "With censored data, intervals from these standard errors can cover too little, and p-values can be "
+                "too small. Use the bootstrap for numbers that you publish."
             )
         return tuple(found)
 
