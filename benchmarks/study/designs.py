@@ -102,6 +102,7 @@ DESIGNS = {
     "unequal follow-up": Design(
         "dropout at Exp(6); follow-up ends at 3 and at 1.5", right(exponential(6), 3), right(exponential(6), 1.5)
     ),
+    "heavy dropout": Design("dropout at Exp(0.5) and at Exp(5)", right(exponential(0.5)), right(exponential(5))),
     "unequal limits": Design("detection limits 0.5 and 0.9", below(0.5), below(0.9), "lognormal"),
     "mixed schemes": Design("right-censored against case 2", _RIGHT, _CASE2, "gamma"),
     "short visits": Design("one visit, in (0, 1.5) and in (0, 3)", case1(uniform(0, 1.5)), case1(uniform(0, 3))),

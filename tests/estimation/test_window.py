@@ -101,3 +101,13 @@ def test_a_coarse_schedule_is_warned_of_without_the_placement_that_the_model_can
 def test_exact_values_at_the_detection_limit_are_warned_of():
     tied = Sample.left_censored([0.5, 0.5, 1, 2], [0, 1, 1, 1])
     assert any("detection limit 0.5" in note for note in welcore.fit(tied, [0.2, 0.7, 3]).notes)
+
+
+def test_thin_follow_up_beside_full_follow_up_gets_a_note():
+    # After 2, nine subjects and the one at 2 itself stand for nine tenths of the first group.
+    thin = Sample.right_censored([1, 1.5, *range(2, 12)], [1, 0, *[1] * 10], counts=[10, 80, *[1] * 10])
+    full = Sample.complete(np.arange(1, 11), counts=[10] * 10)
+    (note,) = (note for note in welcore.fit(thin, full).notes if "followed" in note)
+    assert note.startswith("Fewer than 10 subjects of sample 0 are followed beyond 2, yet 80% of sample 1")
+    for fit in welcore.fit(thin, full, window=(0, 2)), welcore.fit(thin, thin):
+        assert not any("followed" in note for note in fit.notes)

@@ -10,9 +10,8 @@ from welcore._data.distribution import Distribution
 from welcore._data.frozen import Floats
 from welcore._data.sample import Sample
 from welcore._inference.answers import Band, Interval, as_level, normal_quantile
+from welcore._inference.at_risk import well_observed
 
-# With fewer subjects than this beyond a point, resamples understate the error of a censored sample's curve there.
-_AT_RISK = 10
 _CURVE_ROUNDING = 1e-7  # resampled curves are kept in single precision
 
 
@@ -99,16 +98,8 @@ class Curve:
         return np.asarray(np.clip(limit, 0, p) if z < 0 else np.clip(limit, p, 1))
 
     def _trusted_range(self) -> tuple[float, float]:
-        sample, (low, high) = self.sample, self.fitted.resolved
-        first, last = max(low, float(self.grid[0])), min(high, float(self.grid[-1]))
-        enough = min(_AT_RISK, sample.n / 4)
-        if (sample.right == np.inf).any():
-            last = min(last, -_nth_smallest(-sample.left, sample, enough))
-        if (sample.left == -np.inf).any():
-            first = max(first, _nth_smallest(sample.right, sample, enough))
-        return (first, last) if first <= last else (max(low, float(self.grid[0])), min(high, float(self.grid[-1])))
-
-
-def _nth_smallest(values: Floats, sample: Sample, n: float) -> float:
-    order = values.argsort()
-    return float(values[order[sample.counts[order].cumsum().searchsorted(n)]])
+        low, high = self.fitted.resolved
+        low, high = max(low, float(self.grid[0])), min(high, float(self.grid[-1]))
+        first, last = well_observed(self.sample)
+        first, last = max(first, low), min(last, high)
+        return (first, last) if first <= last else (low, high)

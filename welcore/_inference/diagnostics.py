@@ -9,9 +9,13 @@ from welcore._data.schemes import LEFT_CENSORED
 from welcore._estimation.estimate import Estimate, Group, estimate
 from welcore._estimation.pooling import PLACEMENTS
 from welcore._estimation.window import WindowChoice
+from welcore._inference.at_risk import enough_at_risk, well_observed
 
 _SMALL_SAMPLE = 50
 _MOSTLY_LEFT_OUT = 0.5
+# Follow-up is thin where each remaining subject stands for this many, and the other group has this many times as many.
+_THIN = 3
+_MASS_THAT_MATTERS = 0.05
 
 
 @attrs.frozen(eq=False)
@@ -48,6 +52,7 @@ def notes(fitted: Estimate, sensitivity: Sensitivity, standard_error: Floats) ->
     found = [f"{group.label}: {note}." for group in fitted.groups for note in group.npmle.notes]
     found += _window_notes(fitted) + _placement_notes(fitted, sensitivity, standard_error)
     found += [note for group in fitted.groups for note in _limit_notes(fitted, group)]
+    found += _follow_up_notes(fitted, *fitted.groups) + _follow_up_notes(fitted, *fitted.groups[::-1])
     smallest = min(fitted.groups, key=lambda group: group.sample.n)
     if smallest.sample.n < _SMALL_SAMPLE:
         found.append(f"{smallest.label} has only {smallest.sample.n} subjects, so intervals and p-values are rough.")
@@ -88,6 +93,24 @@ def _placement_notes(fitted: Estimate, sensitivity: Sensitivity, standard_error:
     return [
         f"The data do not say where in its interval each mass lies, and the placement matters: {' and '.join(ranges)} "
         f"over the placements {', '.join(sensitivity.by_placement)}. The intervals do not include this uncertainty."
+    ]
+
+
+def _follow_up_notes(fitted: Estimate, group: Group, other: Group) -> list[str]:
+    """A hard edge lets the window run on to where one group rests on a handful of subjects, which biases θ̃."""
+    sample, enough = group.sample, enough_at_risk(group.sample)
+    last = well_observed(sample)[1]
+    beyond = other.npmle.atoms > last
+    mass = other.npmle.masses[beyond] @ fitted.window.weight(other.npmle.atoms[beyond]) if beyond.any() else 0.0
+    if mass < _MASS_THAT_MATTERS or group.has_scattered_visits:
+        return []
+    others_at_risk = other.sample.counts[other.sample.left >= last].sum()
+    if min(group.npmle.sf(last) * sample.n, others_at_risk) < _THIN * enough:
+        return []
+    return [
+        f"Fewer than {np.ceil(enough):.0f} subjects of {group.label} are followed beyond {last:.4g}, yet {mass:.0%} of "
+        f"{other.label} lies in the window there. This can bias the estimate and make p-values too small: compare it "
+        "with a window that ends there."
     ]
 
 
