@@ -14,7 +14,7 @@ def test_json_of_blank_ends_from_standard_input(run):
 
 def test_the_table_shows_cells_as_they_were_written(run):
     lines = run("npmle - --value x", "x\n<0.5\n0.5\n(1;2]\n>3\n").stdout.splitlines()
-    assert [line.rsplit(maxsplit=2) for line in lines[2:]] == [
+    assert [line.rsplit(maxsplit=2) for line in lines[2:-1]] == [
         ["(-inf, 0.5)", "0.25", "0.25"],
         ["0.5", "0.25", "0.5"],
         ["(1, 2]", "0.25", "0.75"],

@@ -212,3 +212,8 @@ def test_the_origin_of_an_object_is_found_without_loading_other_plugins(site):
     assert pickle.loads(pickle.dumps(found)) == Origin("demo", "3.1")
     assert origin(site, None) == Origin(None, None)
     assert "bystander" not in sys.modules
+
+
+def test_a_slip_in_the_name_of_what_is_switched_off_gets_a_warning():
+    with pytest.warns(welcore.WelcoreWarning, match="'outsde' switches off no plugin: did you mean 'outside'"):
+        Registry(disable=["outsde"])

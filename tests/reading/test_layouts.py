@@ -169,3 +169,9 @@ def test_examples_have_their_published_sizes():
     assert np.all(load_example("channing")["male"].extra["entry"] >= 816)
     with pytest.raises(DataError, match="cosmesis"):
         load_example("cosmetics")
+
+
+def test_a_lone_negative_time_may_be_a_code_for_missing():
+    with pytest.warns(WelcoreWarning, match="line 3.*only negative time, in 2 of the rows"):
+        assert (-99, -99) in rows("time,status\n1,1\n-99,1\n2,0\n-99,0\n3,1\n", **STATUS)
+    assert len(rows("time,status\n1,1\n-2,1\n2,0\n-1,0\n3,1\n", **STATUS)) == 5

@@ -1,7 +1,7 @@
 """The options that say where the data are and how to read them, shared by `fit` and `npmle`."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -15,7 +15,7 @@ from welcore._plugins.lookup import origin
 from welcore._plugins.registry import default_registry
 from welcore._reading.dates import DATE_ORDERS, UNITS
 from welcore._reading.examples import EXAMPLES, load_example
-from welcore._reading.groups import listed, order_groups
+from welcore._reading.groups import listed, means_control, order_groups, quoted
 from welcore._reading.options import BRACKETS
 from welcore._reading.samples import read_samples
 from welcore._reading.status import CODINGS
@@ -88,7 +88,21 @@ def load(file: str | None, example: str | None, **options: Any) -> Data:
         samples = read_samples(_standard_input() if file == "-" else file, **options)
     if samples.unpicked:
         notes.append(f"not picked: {sum(samples.unpicked.values()):,} of the rows, labelled {listed(samples.unpicked)}")
-    return Data(samples, samples.dropped, notes)
+    return Data(samples, samples.dropped, [_how_read(samples, options), *notes])
+
+
+def _how_read(samples: Mapping[str, Sample], options: Mapping[str, Any]) -> str:
+    """What x is, and the two defaults that would reverse a result if they were wrong."""
+    columns = [quoted(options[role]) for role in ("value", "time", "left", "right") if options[role] is not None]
+    said = f"x is {columns[0]}" if len(columns) == 1 else f"x lies between {' and '.join(columns)}"
+    if options["origin"] is not None:
+        said += f", in {options['unit'] or 'days'} from {quoted(options['origin'])}"
+    if options["status"] is not None:
+        coding = (options["coding"] or "right").lower()
+        said += f"; {quoted(options['status'])} is read by --coding {coding} ({CODINGS[coding].meaning})"
+    if len(samples) == 2 and options["reference"] is None and not means_control(next(iter(samples))):
+        said += "; the reference is the first label in sorted order, unless --reference names one"
+    return said
 
 
 def _standard_input() -> Any:

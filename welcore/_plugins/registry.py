@@ -1,5 +1,6 @@
 """A set of providers and models, and the loader that survives a faulty plugin."""
 
+import difflib
 import importlib
 import os
 import threading
@@ -106,10 +107,16 @@ class Registry:
     def _discover(self, disable: str | Iterable[str]) -> None:
         names = disable.split(",") if isinstance(disable, str) else list(disable)
         off = {normalise(name) for name in (*names, *os.environ.get(DISABLE_VARIABLE, "").split(","))}
+        known = {ALL_OUTSIDE}
         for plugin in installed_plugins():
             aliases = {plugin.origin.distribution, plugin.name, None if plugin.built_in else ALL_OUTSIDE}
-            is_off = any(normalise(alias) in off for alias in aliases if alias)
-            (self._disabled if is_off else self._waiting).append(plugin)
+            own = {normalise(alias) for alias in aliases if alias}
+            (self._disabled if own & off else self._waiting).append(plugin)
+            known |= own
+        # To switch off what is not installed is no fault, so only a likely slip gets a word.
+        for name in sorted(off - known):
+            for meant in difflib.get_close_matches(name, known, n=1, cutoff=0.85):
+                warn(f"{name!r} switches off no plugin: did you mean {meant!r}?")
 
     def _current(self) -> Catalogue:
         if self._waiting or self._loading:

@@ -33,6 +33,10 @@ def label_key(label: Any) -> Decimal | str:
     return Decimal(text) if _NUMBER.fullmatch(text) else text
 
 
+def means_control(label: Any) -> bool:
+    return label_key(label) in _CONTROL_LABELS
+
+
 def order_groups(labels: Iterable[Any], reference: Any | None) -> list[Any]:
     """The labels, the reference first and the rest in sorted order.
 
@@ -40,7 +44,7 @@ def order_groups(labels: Iterable[Any], reference: Any | None) -> list[Any]:
     """
     ordered = sorted(labels, key=_sort_key)
     if reference is None:
-        first = [label for label in ordered if label_key(label) in _CONTROL_LABELS][:1]
+        first = [label for label in ordered if means_control(label)][:1]
     else:
         first = [find_label(ordered, reference, "reference")]
     return first + [label for label in ordered if not any(label is chosen for chosen in first)]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from welcore._data.columns import MAX_SUBJECTS
+from welcore._data.errors import warn
 from welcore._data.frozen import Bools, Floats
 from welcore._data.schemes import TIE_TOLERANCE
 from welcore._reading.dates import looks_like_date
@@ -84,6 +85,12 @@ def _from_ends(low: Column, high: Column, scale: Scale) -> Rows:
 def _from_status(time: Column, status: Column, scale: Scale, coding: str | None) -> Rows:
     values, kinds = scale.measure(time), read_status(status, coding)
     time.refuse(np.isinf(values), "is not a finite time")
+    negative = values < 0
+    if scale.origin is None and 0 < negative.sum() < len(values) / 2 and len(set(values[negative])) == 1:
+        warn(
+            f"{time.where(int(negative.argmax()))} is the only negative time, in {negative.sum():,} of the rows, and "
+            "is read as a value: if it marks a missing one, leave those cells blank"
+        )
     return Rows(*status_ends(values, kinds), [Gap(time, np.isnan(values)), Gap(status, np.isnan(kinds))])
 
 

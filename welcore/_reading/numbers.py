@@ -69,6 +69,8 @@ class Numbers:
             return "does not say which of its ends it includes: write an interval as (3, 7]"
         if re.fullmatch(r"<? *(n\.?d\.?|bdl|blq|bql|l?lo[dq])", text):
             return "does not give its limit: write it as, for example, <0.5"
+        if text in ("yes", "no", "true", "false"):
+            return "is not a number: write a measurement with two levels as 1 and 0"
         return "is not a number"
 
 

@@ -86,6 +86,7 @@ def _evident_coding(column: Column) -> str:
         )
     nearest = max(CODINGS.values(), key=lambda coding: sum(code_of[cell] in coding.kinds for cell in column.cells))
     row = next(row for row, cell in enumerate(column.cells) if code_of[cell] in codes - nearest.kinds.keys())
+    competing = " A second kind of event has no coding: welcore does not model competing risks." * (codes == set("012"))
     raise DataError(
-        f"{column.where(row)} fits no coding of the codes {listed(sorted(codes))}. Recode them for {choices}"
+        f"{column.where(row)} fits no coding of the codes {listed(sorted(codes))}.{competing} Recode them for {choices}"
     )

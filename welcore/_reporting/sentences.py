@@ -89,12 +89,12 @@ def bootstrap(record: Record) -> str:
 def failures(run: Record) -> str:
     if not run["n_failed"]:
         return "none failed"
-    reasons = ", ".join(f"{_in_words(reason)}: {count:,}" for reason, count in run["failures"].items())
-    return f"{run['n_failed']:,} failed ({reasons})"
+    return f"{run['n_failed']:,} failed ({reasons(run['failures'])})"
 
 
-def _in_words(reason: str) -> str:
-    return reason.replace("_", " ").replace("npmle", "NPMLE")
+def reasons(counts: Mapping[str, int]) -> str:
+    listed = ", ".join(f"{reason}: {count:,}" for reason, count in counts.items())
+    return listed.replace("_", " ").replace("npmle", "NPMLE")
 
 
 def window(record: Record) -> str:
@@ -107,8 +107,9 @@ def window(record: Record) -> str:
     elif is_whole_range(chosen):
         extent = "the whole range"
     else:
-        extent = f"{edges}, the range that both groups resolve{', tapered' if chosen['tapered'] else ''}"
-    return f"{extent}; it leaves out {left_out(record)}{_without_window(record)}"
+        extent = f"{edges}, the range that both groups resolve"
+    extent += ", with less weight towards its edges (tapered); in all" if chosen["tapered"] else ";"
+    return f"{extent} it leaves out {left_out(record)}{_without_window(record)}"
 
 
 def is_whole_range(window: Record) -> bool:

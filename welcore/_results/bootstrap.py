@@ -19,6 +19,7 @@ from welcore._inference.curves import Curve
 from welcore._inference.draws import as_seed
 from welcore._inference.resampling import Resampler, Resamples
 from welcore._inference.workers import run_resamples
+from welcore._reporting import sentences
 from welcore._results.base import Result
 from welcore._results.fit import Fit
 
@@ -27,14 +28,6 @@ MAX_RESAMPLES = 1_000_000
 _FAILURES_THAT_MATTER = 0.01
 _FEW_RESAMPLES = 99
 _METHODS = ("normal", "sandwich", "percentile", "basic", "likelihood-ratio")
-_IN_WORDS = {
-    "no_npmle": "no NPMLE",
-    "no_mass_in_window": "no mass in the window",
-    "outside_domain": "outside the model's domain",
-    "separated": "separated",
-    "no_convergence": "no convergence",
-    "outside_parameter_space": "outside the parameter space",
-}
 
 
 class Bootstrap(Result):
@@ -182,9 +175,8 @@ class Bootstrap(Result):
 
     @property
     def _failure_note(self) -> str:
-        reasons = ", ".join(f"{_IN_WORDS[name]}: {count}" for name, count in self.failures.items())
         return (
-            f"{self.n_failed} of {self.n_resamples} resamples have no solution ({reasons}). "
+            f"{self.n_failed} of {self.n_resamples} resamples have no solution ({sentences.reasons(self.failures)}). "
             "The data barely determine the model, so intervals may be too narrow and p-values too small."
         )
 

@@ -71,7 +71,7 @@ def _two_samples(sample0: Any, sample1: Any, reference: Any) -> tuple[list[str],
         raise DataError("give fit one mapping from labels to samples, or two samples, but not both")
     if len(sample0) != 2:
         advice = ": pick two of them" if len(sample0) > 2 else ""
-        raise DataError(f"fit compares two groups, but has {len(sample0)} ({listed(sample0)}){advice}")
+        raise DataError(f"fit compares two groups, but has {len(sample0)} ({listed(sample0) or 'no labels'}){advice}")
     # What read_samples returns has its reference first already, and the caller may have chosen it there.
     labels = list(sample0) if reference is None and isinstance(sample0, Samples) else order_groups(sample0, reference)
     return [str(label) for label in labels], [as_sample(sample0[label], f"group {label!r}") for label in labels]

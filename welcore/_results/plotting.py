@@ -47,7 +47,7 @@ def fit_plot(result: Result, confidence_level: float, sample: int | str | None) 
     shown = range(len(fit.groups)) if sample is None else [_index(fit.groups, sample)]
     bands: list[Band] | str = "it needs the bootstrap"
     if not all(map(hypotheses.is_root_n, fit._estimate.groups)):
-        bands = "no basis with such data"
+        bands = "none is known to hold for such data"
     elif isinstance(result, Bootstrap):
         bands = [result.band(confidence_level, which) for which in shown]
     return FitPlot(fit.groups, fit.npmle, fit.spmle, fit.window, bands, shown)
