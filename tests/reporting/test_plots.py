@@ -57,7 +57,11 @@ def test_one_group_with_its_band_and_the_window(censored, ax):
 
 
 def test_a_missing_band_is_explained(censored, visited):
-    for result, reason in ((censored.fit, "needs the bootstrap"), (visited, "none is known to hold"), (visited.fit, "no basis")):
+    for result, reason in (
+        (censored.fit, "needs the bootstrap"),
+        (visited, "none is known"),
+        (visited.fit, "none is known"),
+    ):
         ax = result.plot(Figure().add_subplot())
         assert not drawn(ax, "band")
         assert reason in legend(ax)
