@@ -1,6 +1,5 @@
 """One group's observations, in the one form that covers all censoring: X ∈ (left, right]."""
 
-import copy
 import sys
 from collections.abc import Mapping
 from functools import cached_property
@@ -81,7 +80,7 @@ class Sample(Frozen):
             require_same_length(left=left, right_open=right_open)
             refuse_rows(right_open & (kinds == EXACT), "right_open", right_open, "but that row is an exact value")
 
-        observed = slice(None) if counts.all() else counts > 0
+        observed = slice(None) if np.count_nonzero(counts) == len(counts) else counts > 0
         if not isinstance(observed, slice):
             kinds = np.full(len(left), INTERVAL, dtype=np.uint8)
             kinds[observed] = row_kinds(left[observed], right[observed])
@@ -207,7 +206,8 @@ def as_sample(data: Any, name: str) -> Sample:
 
 def altered(sample: Sample, **fields: Any) -> Sample:
     """A copy with some fields replaced, unchecked: for the core's own, valid changes."""
-    result = copy.copy(sample)
+    result = object.__new__(type(sample))
+    vars(result).update(vars(sample))
     if "left" in fields or "right" in fields:
         vars(result).pop("ranks", None)
     result._store(**fields)

@@ -35,7 +35,7 @@ def settle(samples: Sequence[Sample]) -> list[Sample]:
 
 
 def _observed(sample: Sample) -> Sample:
-    if sample.counts.all():
+    if np.count_nonzero(sample.counts) == len(sample.counts):
         return sample
     rows = sample.counts.nonzero()[0]
     return take_rows(sample, rows, sample.counts[rows])

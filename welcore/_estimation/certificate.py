@@ -23,7 +23,7 @@ def certify(sample: Sample, distribution: Distribution) -> tuple[float, float]:
     masses[-1] = distribution.tail_mass
 
     first, stop, counts = ranks.first, ranks.last + 1, sample.counts
-    if not counts.all():
+    if np.count_nonzero(counts) < len(counts):
         first, stop, counts = first[counts > 0], stop[counts > 0], counts[counts > 0]
     probabilities = range_sums(masses, first, stop)
     if not probabilities.all():

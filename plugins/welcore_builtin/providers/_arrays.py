@@ -66,8 +66,13 @@ def without_unused(positions: Ints, masses: Floats) -> tuple[Ints, Floats]:
     return (positions, masses) if used.all() else (positions[used], masses.compress(used, axis=1))
 
 
-def only_member(batch: DistributionBatch) -> Distribution:
-    return Distribution(batch.atoms, batch.masses[0], tail_mass=batch.tail_mass[0])
+def as_distribution(sample: Sample, positions: Ints | Indices, masses: Floats) -> Distribution:
+    """As `as_batch`, for one set of masses. Those that are 0 are left out."""
+    values, held = sample.ranks.values, (masses != 0).nonzero()[0]
+    tail_mass = 0.0
+    if len(held) and positions[held[-1]] == len(values):
+        held, tail_mass = held[:-1], masses[held[-1]]
+    return Distribution(values.take(positions.take(held)), masses.take(held), tail_mass=tail_mass)
 
 
 def tally(counts: Ints, slots: Ints, size: int) -> Ints:

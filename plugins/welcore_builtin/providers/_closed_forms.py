@@ -11,8 +11,8 @@ from welcore_builtin.providers._arrays import (
     Found,
     Ints,
     as_batch,
+    as_distribution,
     check_counts,
-    only_member,
     tally,
     without_unused,
 )
@@ -25,7 +25,8 @@ class ClosedForm(ABC):
     priority = 100
 
     def npmle(self, sample: Sample) -> Distribution:
-        return only_member(as_batch(sample, *without_unused(*self._masses(sample, sample.counts[None]))))
+        positions, (masses,) = self._masses(sample, sample.counts[None])
+        return as_distribution(sample, positions, masses)
 
     def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)

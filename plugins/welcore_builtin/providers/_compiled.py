@@ -3,15 +3,7 @@
 import numpy as np
 
 from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
-from welcore_builtin.providers._arrays import (
-    EVERY_SCHEME,
-    Floats,
-    Found,
-    Ints,
-    as_batch,
-    check_counts,
-    only_member,
-)
+from welcore_builtin.providers._arrays import EVERY_SCHEME, Floats, Found, Ints, as_distribution, check_counts
 from welcore_builtin.providers._loader import load_kernel
 
 
@@ -27,7 +19,7 @@ class Compiled:
         atoms = found.atoms[0]
         if not atoms:
             raise ConvergenceError(f"Newton's method stopped at an optimality gap of {gaps[0]:.2g}")
-        return only_member(as_batch(sample, found.positions[:atoms].astype(np.int64), found.masses[None, :atoms]))
+        return as_distribution(sample, found.positions[:atoms], found.masses[:atoms])
 
     def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from welcore import ConvergenceError, Distribution, Sample
-from welcore_builtin.providers._arrays import EVERY_SCHEME, Floats, as_batch, only_member, without_unused
+from welcore_builtin.providers._arrays import EVERY_SCHEME, Floats, as_distribution
 from welcore_builtin.providers._cells import Cells
 from welcore_builtin.providers._polish import polish
 
@@ -18,7 +18,7 @@ class Convex:
     def npmle(self, sample: Sample) -> Distribution:
         cells = Cells.of(sample)
         masses = polish(cells, _solve_program(cells)) if cells.size > 1 else np.ones(1)
-        return only_member(as_batch(sample, *without_unused(cells.positions, masses[None])))
+        return as_distribution(sample, cells.positions, masses)
 
 
 def _solve_program(cells: Cells) -> Floats:
