@@ -12,9 +12,9 @@ from welcore import Sample
 SIZES = (200, 1000, 50)
 # In each truth the model holds with a difference, holds with none, or is wrong.
 TRUTHS = {"logistic": ("effect", "equal", "wrong"), "length-biased": ("effect", "wrong")}
-RUNS = {50: 500, 200: 1000, 1000: 500}
-# At n = 1,000 power is mostly near 1, and needs fewer runs.
-WRONG_RUNS = {50: 250, 200: 1000, 1000: 100}
+RUNS = {50: 1000, 200: 1000, 1000: 1000}
+# Power has no narrow target, and needs fewer runs.
+WRONG_RUNS = {50: 250, 200: 1000, 1000: 250}
 
 OTHER_TAPERS = ((0.02, 0.05), (0.1, 0.25), (0.4, 0.5))
 TAPER_DESIGNS = ("case 1", "case 2", "short visits", "late visits")
