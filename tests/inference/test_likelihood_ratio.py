@@ -77,3 +77,14 @@ def test_the_scale_is_the_variance_times_the_curvature():
     fit = welcore.fit(*tilted_pair(400, "interval", np.random.default_rng(1)))
     for name, value, error in zip(fit.parameters, fit.theta, fit.standard_error, strict=True):
         assert_allclose(fit.likelihood_ratio_test(value + error / 100, name).statistic, 1e-4, rtol=0.01)
+
+
+def test_an_interval_that_the_hull_cuts_short_says_so():
+    # The window holds 1 and 1.1 alone, with equal masses a = b. Then Σp = a and Σθxp = b confine θ to (1/1.1, 1).
+    sample = welcore.Sample.right_censored([1, 1.1, 1.1], [1, 1, 0], counts=[5, 5, 40])
+    fit = welcore.fit(sample, sample, model="length-biased")
+    interval = fit.likelihood_ratio_interval()
+    assert 1 / 1.1 <= interval.low[0] < interval.high[0] <= 1
+    assert "cut short" in interval.notes[0]
+    assert "cut short" in fit.summary()
+    assert not welcore.fit(np.arange(1, 60), np.arange(9, 70), model="length-biased").likelihood_ratio_interval().notes

@@ -6,9 +6,11 @@ import numpy as np
 from welcore._data.errors import WelcoreError
 from welcore._data.frozen import Floats
 from welcore._data.schemes import LEFT_CENSORED
+from welcore._estimation.bounds import Bounds
 from welcore._estimation.estimate import Estimate, Group, estimate
 from welcore._estimation.pooling import PLACEMENTS
 from welcore._estimation.window import WindowChoice
+from welcore._inference.answers import Interval
 from welcore._inference.at_risk import enough_at_risk, well_observed
 
 _SMALL_SAMPLE = 50
@@ -16,6 +18,7 @@ _MOSTLY_LEFT_OUT = 0.5
 # Follow-up is thin where each remaining subject stands for this many, and the other group has this many times as many.
 _THIN = 3
 _MASS_THAT_MATTERS = 0.05
+_MUCH_SHORTER = 0.75
 
 
 @attrs.frozen(eq=False)
@@ -57,6 +60,15 @@ def notes(fitted: Estimate, sensitivity: Sensitivity, standard_error: Floats) ->
     if smallest.sample.n < _SMALL_SAMPLE:
         found.append(f"{smallest.label} has only {smallest.sample.n} subjects, so intervals and p-values are rough.")
     return found
+
+
+def short_interval_notes(fitted: Estimate, by_ratio: Interval, default: Interval) -> tuple[str, ...]:
+    """(4.1) moves mass only among the atoms, so their hull bounds its interval however large c₀ is."""
+    free = Bounds.of(fitted.model).to_free
+    length, usual = (free(interval.high) - free(interval.low) for interval in (by_ratio, default))
+    if not (length < _MUCH_SHORTER * usual).any():
+        return ()
+    return ("The likelihood-ratio interval is cut short by the few atoms in the window: prefer the default interval.",)
 
 
 def _window_notes(fitted: Estimate) -> list[str]:

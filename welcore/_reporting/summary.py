@@ -54,7 +54,8 @@ def summarise(record: Record, more_notes: Sequence[str] = ()) -> Summary:
         "Window": sentences.window(record),
         "Placement": sentences.placement(record),
     }
-    notes = (*record["notes"], *(record["interval"] or {}).get("notes", ()), *more_notes)
+    intervals = filter(None, (record["interval"], record["likelihood_ratio_interval"]))
+    notes = (*record["notes"], *(note for interval in intervals for note in interval["notes"]), *more_notes)
     return Summary(
         f"Density-ratio model, by weighted empirical likelihood (welcore {record['welcore_version']})",
         _subjects(record),

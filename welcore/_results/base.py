@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import attrs
 import numpy as np
@@ -13,14 +13,11 @@ from welcore._data.errors import DataError, NotIdentifiedError
 from welcore._data.frozen import Floats, Frozen, read_only
 from welcore._estimation.bounds import Bounds
 from welcore._estimation.estimate import Estimate
-from welcore._inference import hypotheses, intervals
+from welcore._inference import diagnostics, hypotheses, intervals
 from welcore._inference.answers import HypothesisTest, Interval, chi_squared_pvalue, normal_quantile
 from welcore._inference.profile import Profile
 from welcore._inference.resampling import Resamples
 from welcore._results.presentation import Presentation
-
-if TYPE_CHECKING:
-    from welcore._inference.diagnostics import Sensitivity
 
 
 class Result(Presentation, Frozen, ABC):
@@ -54,7 +51,7 @@ class Result(Presentation, Frozen, ABC):
 
     @property
     @abstractmethod
-    def _sensitivity(self) -> "Sensitivity": ...
+    def _sensitivity(self) -> diagnostics.Sensitivity: ...
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -91,7 +88,8 @@ class Result(Presentation, Frozen, ABC):
         cutoffs = scale * normal_quantile(confidence_level) ** 2
         low, high = np.transpose([self._profile.interval(j, cutoff) for j, cutoff in enumerate(cutoffs)])
         interval = intervals.theta_interval(self._estimate, low, high, confidence_level, "likelihood-ratio")
-        return attrs.evolve(interval, scale=scale)
+        notes = diagnostics.short_interval_notes(self._estimate, interval, self.confidence_interval(confidence_level))
+        return attrs.evolve(interval, scale=scale, notes=notes)
 
     def likelihood_ratio_test(self, value: float, parameter: str | None = None) -> HypothesisTest:
         """Theorem 3: test that one parameter, by default the last, equals `value`. The statistic is −2 ln r / c₀."""
