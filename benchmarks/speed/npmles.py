@@ -1,5 +1,9 @@
 """From raw arrays to the NPMLE, beside the peers."""
 
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
 from benchmarks.speed import peers
 from benchmarks.speed.data import FOUR_SCHEMES, raw_ends
 from benchmarks.speed.report import Table, figure, milliseconds
@@ -7,6 +11,7 @@ from benchmarks.speed.report import Table, figure, milliseconds
 SIZES = 1_000, 10_000, 100_000
 _MOST_FOR_CVXPY = 10_000
 _SMALL = 100
+_TURNS = 3
 # lifelines stops its EM steps on the change in the log-likelihood, some way short of the maximum.
 _LIFELINES_SHORTFALL = 1e-2
 
@@ -16,10 +21,9 @@ def against_peers() -> Table:
         ["Scheme", "Rows", "welcore, ms", "surpyval", "icenReg", "`cvxpy`", "Ratio", "Log-likelihoods differ by"],
         target="a ratio of at least 5 to the faster of surpyval and icenReg",
     )
-    cells = [(name, rows) for name in FOUR_SCHEMES for rows in SIZES]
-    samples = [raw_ends(*cell) for cell in cells]
-    for (name, rows), ends, icenreg in zip(cells, samples, peers.run_icenreg(samples), strict=True):
-        own, surpyval = peers.run_welcore(ends), peers.run_surpyval(ends)
+    for name, rows in product(FOUR_SCHEMES, SIZES):
+        ends = raw_ends(name, rows)
+        own, surpyval, icenreg = _in_turns(ends, peers.run_welcore, peers.run_surpyval, _run_icenreg)
         cvxpy = peers.run_welcore(ends, "cvxpy") if rows <= _MOST_FOR_CVXPY else None
         ratio = min(run.seconds for run in (surpyval, icenreg) if run) / own.seconds
         table.add(
@@ -34,9 +38,10 @@ def against_peers() -> Table:
 
 def small_samples() -> Table:
     table = Table(["Scheme", "welcore, ms", "surpyval", "icenReg", "lifelines", "Ratio", "lifelines falls short by"])
-    samples = [raw_ends(name, _SMALL) for name in FOUR_SCHEMES]
-    for name, ends, icenreg in zip(FOUR_SCHEMES, samples, peers.run_icenreg(samples), strict=True):
-        own, surpyval, lifelines = peers.run_welcore(ends), peers.run_surpyval(ends), peers.run_lifelines(ends)
+    for name in FOUR_SCHEMES:
+        ends = raw_ends(name, _SMALL)
+        own, surpyval, icenreg = _in_turns(ends, peers.run_welcore, peers.run_surpyval, _run_icenreg)
+        lifelines = peers.run_lifelines(ends)
         peers.shortfall(own, [surpyval, icenreg])
         table.add(
             name,
@@ -51,8 +56,18 @@ def right_censored() -> Table:
     table = Table(["Rows", "welcore, ms", "`scipy.stats.ecdf`", "Ratio"], target="a ratio of at least 1")
     for rows in SIZES:
         ends = raw_ends("right", rows)
-        own, scipy = peers.run_welcore(ends), peers.run_scipy(ends)
+        own, scipy = _in_turns(ends, peers.run_welcore, peers.run_scipy)
         peers.shortfall(own, [scipy])
         ratio = scipy.seconds / own.seconds
         table.add(f"{rows:,}", milliseconds(own.seconds), milliseconds(scipy.seconds), table.judged(ratio, ratio >= 1))
     return table
+
+
+def _in_turns(ends: peers.Ends, *programs: Callable[[peers.Ends], peers.Run | None]) -> list[Any]:
+    """Each program's best run. A shared machine's speed drifts, and taking turns shares the drift out."""
+    turns = [[program(ends) for program in programs] for _ in range(_TURNS)]
+    return [min(filter(None, runs), default=None) for runs in zip(*turns, strict=True)]
+
+
+def _run_icenreg(ends: peers.Ends) -> peers.Run | None:
+    return peers.run_icenreg([ends])[0]
