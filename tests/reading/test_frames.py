@@ -55,11 +55,12 @@ def test_dates_durations_and_decimals(frame):
     assert ends(read_samples(data, left="zero", right="decimal")["all"]) == expected
 
 
-@pytest.mark.parametrize("convert", [lambda frame: frame, pl.from_pandas])
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
 @pytest.mark.parametrize(("zone", "hours"), [(None, 24), ("Europe/Paris", 23)])
-def test_timestamps_over_a_change_of_clocks(convert, zone, hours):
+def test_timestamps_over_a_change_of_clocks(frame, zone, hours):
     times = pd.to_datetime(["2024-03-30 12:00", "2024-03-31 12:00"]).tz_localize(zone)
-    data = convert(pd.DataFrame({"start": times[:1], "end": times[1:]}))
+    start, end = times.to_pydatetime()
+    data = frame({"start": [start], "end": [end]})
     assert read_samples(data, value="end", origin="start", unit="hours")["all"].right.tolist() == [hours]
 
 
