@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import welcore
-from welcore_builtin.user_function import Floats, UserFunction
+from welcore_builtin._user_function import Floats, UserFunction
 
 Derived = dict[str, tuple[str, Callable[[Any], Any]]]
 
