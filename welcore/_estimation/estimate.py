@@ -25,7 +25,7 @@ from welcore._plugins.contracts import Model, Provider
 _LARGE_OFFSET = 1e5
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(slots=False, eq=False)
 class Group:
     """One sample, with its ties settled. `providers` starts with the one that found its NPMLE."""
 
@@ -38,7 +38,7 @@ class Group:
     def cells(self) -> Cells:
         return single(self.sample, self.npmle)
 
-    @property
+    @cached_property
     def has_scattered_visits(self) -> bool:
         """Then the NPMLE converges only at the rate n^⅓."""
         return bool(resolve(self.cells).scattered[0])
@@ -57,6 +57,10 @@ class Estimate(Frozen):
     @property
     def model(self) -> Model:
         return self.design.model
+
+    @property
+    def has_scattered_visits(self) -> bool:
+        return any(group.has_scattered_visits for group in self.groups)
 
     @property
     def n(self) -> int:

@@ -13,14 +13,16 @@ def enough_at_risk(sample: Sample) -> float:
     return min(_ENOUGH, sample.n / 4)
 
 
-def well_observed(sample: Sample) -> tuple[float, float]:
-    """Beyond each end, fewer than enough subjects remain. A side without censoring has no end."""
-    enough = enough_at_risk(sample)
-    first = _nth_smallest(sample.right, sample, enough) if (sample.left == -np.inf).any() else -np.inf
-    last = -_nth_smallest(-sample.left, sample, enough) if (sample.right == np.inf).any() else np.inf
-    return first, last
+def first_well_observed(sample: Sample) -> float:
+    """Below it, fewer than enough subjects remain. Without left censoring there is no such end."""
+    return _reached_by_enough(sample.right, sample) if (sample.left == -np.inf).any() else -np.inf
 
 
-def _nth_smallest(values: Floats, sample: Sample, n: float) -> float:
+def last_well_observed(sample: Sample) -> float:
+    """Beyond it, fewer than enough subjects remain. Without right censoring there is no such end."""
+    return -_reached_by_enough(-sample.left, sample) if (sample.right == np.inf).any() else np.inf
+
+
+def _reached_by_enough(values: Floats, sample: Sample) -> float:
     order = values.argsort()
-    return float(values[order[sample.counts[order].cumsum().searchsorted(n)]])
+    return float(values[order[sample.counts[order].cumsum().searchsorted(enough_at_risk(sample))]])

@@ -10,7 +10,7 @@ from welcore._data.distribution import Distribution
 from welcore._data.frozen import Floats
 from welcore._data.sample import Sample
 from welcore._inference.answers import Band, Interval, as_level, normal_quantile
-from welcore._inference.at_risk import well_observed
+from welcore._inference.at_risk import first_well_observed, last_well_observed
 
 _CURVE_ROUNDING = 1e-7  # resampled curves are kept in single precision
 
@@ -40,11 +40,12 @@ class Curve:
         x = x[(x >= first) & (x <= last)]
         columns = slice(max(self._column(first), 0), self._column(last) + 1)
         floor = max(self._errors[columns].max() / 2, 1e-300)
-        largest = (np.abs(self.deviations[:, columns]) / (self._errors[columns] + floor)).max(axis=1)
+        deviations = self.deviations[:, columns]
+        largest = (np.abs(deviations) / (self._errors[columns] + floor)).max(axis=1)
         multiple = np.quantile(largest, as_level(confidence_level), method="weibull")
 
         # The true cdf moves on between the grid's points, where resamples cannot see it. Large steps are ties or bins.
-        steps = np.diff(self.deviations[:, columns], axis=1, prepend=self.deviations[:, columns][:, :1])
+        steps = np.diff(deviations, axis=1, prepend=deviations[:, :1])
         margin = multiple * floor + min(float(np.sqrt(np.mean(steps**2))), multiple * floor / 5)
 
         least, most, end = self._bounds(x)
@@ -100,6 +101,5 @@ class Curve:
     def _trusted_range(self) -> tuple[float, float]:
         low, high = self.fitted.resolved
         low, high = max(low, float(self.grid[0])), min(high, float(self.grid[-1]))
-        first, last = well_observed(self.sample)
-        first, last = max(first, low), min(last, high)
+        first, last = max(first_well_observed(self.sample), low), min(last_well_observed(self.sample), high)
         return (first, last) if first <= last else (low, high)

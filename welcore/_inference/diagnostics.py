@@ -11,7 +11,7 @@ from welcore._estimation.estimate import Estimate, Group, estimate
 from welcore._estimation.pooling import PLACEMENTS
 from welcore._estimation.window import WindowChoice
 from welcore._inference.answers import Interval
-from welcore._inference.at_risk import enough_at_risk, well_observed
+from welcore._inference.at_risk import enough_at_risk, last_well_observed
 
 _SMALL_SAMPLE = 50
 _MOSTLY_LEFT_OUT = 0.5
@@ -111,7 +111,7 @@ def _placement_notes(fitted: Estimate, sensitivity: Sensitivity, standard_error:
 def _follow_up_notes(fitted: Estimate, group: Group, other: Group) -> list[str]:
     """A hard edge lets the window run on to where one group rests on a handful of subjects, which biases θ̃."""
     sample, enough = group.sample, enough_at_risk(group.sample)
-    last = well_observed(sample)[1]
+    last = last_well_observed(sample)
     beyond = other.npmle.atoms > last
     mass = other.npmle.masses[beyond] @ fitted.window.weight(other.npmle.atoms[beyond]) if beyond.any() else 0.0
     if mass < _MASS_THAT_MATTERS or group.has_scattered_visits:

@@ -53,7 +53,7 @@ def equality_test(estimate: Estimate, resamples: Resamples | None) -> Hypothesis
     else:
         moments = resamples.moments[resamples.evaluated]
         covariance = sample_covariance(moments)
-        if any(group.has_scattered_visits for group in estimate.groups):
+        if estimate.has_scattered_visits:
             bias = _BIAS_MULTIPLE * (moments.mean(axis=0) - observed)
             covariance = covariance + np.outer(bias, bias)
     # A mass left out that is within its own error of 0 has nothing to tell, and is far from normal.

@@ -104,7 +104,7 @@ class Bootstrap(Result):
             return self.likelihood_ratio_interval(confidence_level)
         if method not in _METHODS:
             raise DataError(f"method must be one of {', '.join(_METHODS)}, not {method!r}")
-        if self._default_method == "sandwich":
+        if self._estimate.has_scattered_visits:
             warn(f"the {method} interval can cover too little with scattered visits: prefer the default method")
         solved = self.theta[self._all.solved]
         return intervals.percentile_interval(self._estimate, solved, confidence_level, reflect=method == "basic")
@@ -180,9 +180,9 @@ class Bootstrap(Result):
             "The data barely determine the model, so intervals may be too narrow and p-values too small."
         )
 
-    @cached_property
+    @property
     def _default_method(self) -> str:
-        return "sandwich" if any(group.has_scattered_visits for group in self._estimate.groups) else "normal"
+        return "sandwich" if self._estimate.has_scattered_visits else "normal"
 
     @cached_property
     def _sandwich(self) -> Floats:
