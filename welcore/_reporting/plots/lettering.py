@@ -1,10 +1,12 @@
 """Users' labels as matplotlib text: never a formula, never hidden, and in a font that has their letters."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.text import Text
+from numpy.typing import NDArray
 
 from welcore._reporting.labels import columns, short_labels
 
@@ -39,23 +41,30 @@ def fit_fonts(texts: Iterable[Text]) -> None:
 
 @lru_cache(maxsize=4096)
 def _family_with(character: str) -> str | None:
-    return next((name for name, path in _plain_fonts() if _has(path, character)), None)
+    return next((name for name, path in _plain_fonts() if ord(character) in _letters_of(path)), None)
 
 
 @lru_cache(maxsize=1)
 def _plain_fonts() -> list[tuple[str, str]]:
-    """matplotlib's own comes first. Its Last Resort font claims every letter, and draws a box for each."""
-    names = {
-        font.name
+    """Each family's upright file, matplotlib's own family first.
+
+    The files come from matplotlib's list, since `findfont` scans that whole list at every call.
+    """
+    upright = [
+        font
         for font in font_manager.fontManager.ttflist
+        # The Last Resort font claims every letter, and draws a box for each.
         if (font.style, font.weight) == ("normal", 400) and not font.name.replace(" ", "").startswith("LastResort")
-    }
-    ordered = sorted(names, key=lambda name: (name != "DejaVu Sans", name))
-    return [(name, font_manager.findfont(font_manager.FontProperties(family=[name]))) for name in ordered]
+    ]
+    files: dict[str, str] = {}
+    for font in sorted(upright, key=lambda font: (font.name != "DejaVu Sans", font.name, font.stretch != "normal")):
+        files.setdefault(font.name, font.fname)
+    return list(files.items())
 
 
-def _has(path: str, character: str) -> bool:
+@cache
+def _letters_of(path: str) -> NDArray[np.int32]:
     try:
-        return font_manager.get_font(path).get_char_index(ord(character)) != 0
+        return np.fromiter(font_manager.get_font(path).get_charmap(), np.int32)
     except (OSError, RuntimeError):  # a font that has been removed, or that FreeType cannot read
-        return False
+        return np.empty(0, np.int32)
