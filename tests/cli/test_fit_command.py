@@ -150,3 +150,8 @@ def test_the_output_says_how_the_columns_were_read(run):
     assert "--reference" in said
     assert "--reference" not in content_of(run(f"{line} --reference old", table))["data_notes"][0]
     assert content_of(run(f"{FIT} --json --resamples 0", TABLE))["data_notes"] == ["x is 'x'"]
+
+
+def test_advice_for_a_group_that_is_all_below_the_limit_is_given_once(run):
+    said = run("fit - --group g --value x", "g,x\na,<1\na,<1\na,<1\nb,<1\nb,2\nb,3\n", status=2).stderr
+    assert said.count("--window none") == 1

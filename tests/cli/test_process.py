@@ -108,3 +108,10 @@ def test_ctrl_c_stops_a_long_run_and_leaves_no_file():
         finally:
             process.kill()
     assert (process.returncode, os.listdir()) == (130, ["data.csv"])
+
+
+def test_a_plot_is_written_whatever_backend_the_environment_names():
+    arguments = "fit --example kyphosis --resamples 0 --plot fit.png"
+    with start(*arguments.split(), env=os.environ | {"MPLBACKEND": "absent_backend"}) as process:
+        assert process.communicate()[1] == ""
+    assert Path("fit.png").read_bytes().startswith(b"\x89PNG")

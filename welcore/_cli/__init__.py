@@ -8,6 +8,7 @@ import click
 from welcore._cli.check import check
 from welcore._cli.fit import ARGUMENTS, fit
 from welcore._cli.npmle import npmle
+from welcore._cli.outputs import without_plot_backend
 from welcore._cli.plugins import plugins
 from welcore._cli.terminal import messages_on_stderr, tell
 from welcore._data.errors import WelcoreError
@@ -23,7 +24,7 @@ class _Program(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with messages_on_stderr():
+            with messages_on_stderr(), without_plot_backend():
                 return super().invoke(ctx)
         except MemoryError:
             tell("Error: there is not enough memory for these data")

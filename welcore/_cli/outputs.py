@@ -4,7 +4,8 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -33,6 +34,20 @@ def output_option(name: str, formats: tuple[str, ...], purpose: str) -> Callable
 
 
 plot_option = output_option("--plot", ("png", "svg", "pdf"), "Draw the results to this file")
+
+
+@contextmanager
+def without_plot_backend() -> Iterator[None]:
+    """Files need no backend, and matplotlib cannot be imported while MPLBACKEND names one that it lacks.
+
+    A notebook sets that variable for every command that it starts, whatever the command's environment holds.
+    """
+    backend = os.environ.pop("MPLBACKEND", None)
+    try:
+        yield
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
 
 
 def _try_writing(path: Path) -> None:

@@ -15,10 +15,13 @@ from welcore._data.errors import WelcoreWarning
 from welcore._reporting.labels import printable
 
 _KEYWORDS = (
-    "brackets|coding|confidence_level|count|date_order|decimal|delimiter|drop_missing|encoding|exact_labels|extra|"
-    "group|groups|left|origin|placement|provider|reference|right|scheme|sheet|status|time|unit|value|window"
+    "brackets|cluster|codes|coding|confidence_level|count|covariates|date_order|decimal|delimiter|design_strata|"
+    "drop_missing|encoding|estimator|exact_labels|extra|group|groups|id|left|limit|origin|placement|provider|"
+    "qualifier|reference|right|scheme|sheet|status|strata|time|unit|value|weight|where|window"
 )
 _KEYWORD_ARGUMENT = re.compile(rf"""(?<![\w'"-])({_KEYWORDS})=(True|None|\.\.\.|'[^']*'|"[^"]*")""")
+# Advice that the library gives in both spellings.
+_SAID_TWICE = re.compile(r"(--[a-z][^()]*) \(\1\)")
 _WORD_OPTIONS = {
     "drop_missing=True": "--drop-missing",
     "exact_labels=True": "--exact-labels",
@@ -61,7 +64,7 @@ def as_options(message: str) -> str:
             return name if value == "..." else _WORD_OPTIONS.get(found[0], found[0])
         return f"{name} {value if value[1:-1] in ('.', ',') else shlex.quote(value[1:-1])}"
 
-    return _KEYWORD_ARGUMENT.sub(option, message)
+    return _SAID_TWICE.sub(r"\1", _KEYWORD_ARGUMENT.sub(option, message))
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
