@@ -13,6 +13,8 @@ from welcore._data.frozen import Bools, Floats, Ints
 MAX_SUBJECTS = 10**9
 ROW_NAME = "row {} (counting from 0)"
 
+Labels = NDArray[np.str_]
+
 
 def row_name(index: int) -> str:
     return ROW_NAME.format(index)
@@ -86,6 +88,48 @@ def as_counts(values: Any) -> Ints:
     if counts.sum() > MAX_SUBJECTS:
         raise DataError(f"counts add up to {counts.sum():,.0f}, above the limit of {MAX_SUBJECTS:,} subjects a sample")
     return counts.astype(np.int64)
+
+
+def as_weights(values: Any, name: str = "weights") -> Floats:
+    weights = as_finite(values, name)
+    refuse_rows(weights < 0, name, weights, "but a weight cannot be negative")
+    return weights
+
+
+def is_missing(value: Any) -> bool:
+    """None, NaN, blank text, and the missing values of pandas and NumPy."""
+    if isinstance(value, str):
+        return not value.strip()
+    try:
+        return value is None or value is np.ma.masked or bool(value != value)
+    except TypeError:  # pandas.NA is neither true nor false
+        return True
+
+
+def label_of(value: Any) -> str:
+    """The text that stands for a category. A whole number has no decimals, so that 1 and 1.0 are one label."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def as_column(values: Any, name: str) -> NDArray[Any]:
+    """One dimension, in which a number beside text is still a number and a masked value is None."""
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.tolist()
+    column = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    if column.ndim != 1:
+        raise DataError(f"{name} must be a column with a value for each row, but has shape {column.shape}")
+    return column
+
+
+def as_labels(values: Any, name: str) -> Labels:
+    """Categories as text. None may be missing."""
+    column = as_column(values, name)
+    cells, which = np.unique(column, return_inverse=True) if column.dtype != object else (column, slice(None))
+    missing = np.array([is_missing(cell) for cell in cells], dtype=np.bool_)[which]
+    refuse_rows(missing, name, np.full(len(column), np.nan), "but every row needs a value")
+    return np.array([label_of(cell) for cell in cells], dtype=np.str_)[which]
 
 
 def require_rows(**columns: Sized) -> None:

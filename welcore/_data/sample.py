@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypedDict, Unpack
 
 import attrs
 import numpy as np
@@ -12,18 +12,43 @@ from numpy.typing import ArrayLike, NDArray
 from welcore._data import codings
 from welcore._data.columns import (
     ROW_NAME,
+    Labels,
     as_counts,
     as_flags,
     as_floats,
+    as_labels,
+    as_weights,
     refuse_rows,
     require_rows,
     require_same_length,
     row_name,
 )
+from welcore._data.covariates import Columns, Covariates
 from welcore._data.errors import DataError
 from welcore._data.frozen import Bools, Floats, Frozen, FrozenMapping, Ints
 from welcore._data.ranks import Ranks, rank_rows
 from welcore._data.schemes import BUILTIN_SCHEMES, EXACT, INTERVAL, Kinds, infer_scheme, row_kinds
+
+# The optional columns that say how each row was sampled.
+DESIGN_ROLES = ("strata", "weights", "clusters", "design_strata")
+
+
+class StudyColumns(TypedDict, total=False):
+    """The keywords that every constructor passes on to `Sample`."""
+
+    covariates: Columns | None
+    strata: ArrayLike | None
+    weights: ArrayLike | None
+    clusters: ArrayLike | None
+    design_strata: ArrayLike | None
+
+
+@attrs.frozen
+class Measurement:
+    """What was measured, as far as its file says."""
+
+    name: str | None = None
+    unit: str | None = None
 
 
 @attrs.frozen(slots=False, eq=False, init=False, repr=False)
@@ -42,6 +67,13 @@ class Sample(Frozen):
     n: int
     scheme: str
     extra: Mapping[str, NDArray[Any]]
+    covariates: Covariates | None
+    strata: Labels | None
+    weights: Floats | None
+    clusters: Labels | None
+    design_strata: Labels | None
+    _measurement: Measurement
+    _headings: Mapping[str, str]  # the file's column for each of the DESIGN_ROLES
     _kinds: Kinds
     _numbers: Ints | None  # each row's number where it came from, if that is not its index here
     _place: str  # how a message names one of those numbers
@@ -56,6 +88,11 @@ class Sample(Frozen):
         right_open: ArrayLike | None = None,
         scheme: str | None = None,
         extra: Mapping[str, ArrayLike] | None = None,
+        covariates: Columns | None = None,
+        strata: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        clusters: ArrayLike | None = None,
+        design_strata: ArrayLike | None = None,
     ) -> None:
         left, right = as_floats(left, "left"), as_floats(right, "right")
         require_rows(left=left, right=right)
@@ -94,6 +131,13 @@ class Sample(Frozen):
             n=n,
             scheme=scheme or infer_scheme(kinds[observed]),
             extra=_extra_columns(extra, scheme, left),
+            covariates=_covariate_columns(covariates, left),
+            strata=_label_column(strata, "strata", left),
+            weights=_weight_column(weights, counts),
+            clusters=_label_column(clusters, "clusters", left),
+            design_strata=_label_column(design_strata, "design_strata", left),
+            _measurement=Measurement(),
+            _headings=FrozenMapping(),
             _kinds=kinds,
             _numbers=None,
             _place=ROW_NAME,
@@ -113,54 +157,80 @@ class Sample(Frozen):
         return f"Sample(n={self.n}, rows={len(self.left)}, scheme={self.scheme!r})"
 
     @classmethod
-    def complete(cls, x: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+    def complete(cls, x: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]) -> Self:
         """Values that are all exact."""
-        return cls(*codings.complete(x), counts=counts)
+        return cls(*codings.complete(x), counts=counts, **study)
 
     @classmethod
-    def right_censored(cls, time: ArrayLike, event: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+    def right_censored(
+        cls, time: ArrayLike, event: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
+    ) -> Self:
         """(1.2): X = time where event is 1, and X > time where it is 0."""
-        return cls(*codings.right_censored(time, event), counts=counts)
+        return cls(*codings.right_censored(time, event), counts=counts, **study)
 
     @classmethod
-    def left_censored(cls, value: ArrayLike, detected: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+    def left_censored(
+        cls, value: ArrayLike, detected: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
+    ) -> Self:
         """X = value where detected is 1, and X ≤ value where it is 0."""
-        return cls(*codings.left_censored(value, detected), counts=counts)
+        return cls(*codings.left_censored(value, detected), counts=counts, **study)
 
     @classmethod
-    def doubly_censored(cls, value: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+    def doubly_censored(
+        cls, value: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
+    ) -> Self:
         """(1.3): delta is 1 for X = value, 2 for X > value, and 3 for X ≤ value."""
-        return cls(*codings.doubly_censored(value, delta), counts=counts)
+        return cls(*codings.doubly_censored(value, delta), counts=counts, **study)
 
     @classmethod
-    def current_status(cls, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None) -> Self:
+    def current_status(
+        cls, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
+    ) -> Self:
         """(1.4): delta is 1 for X ≤ time, and 0 for X > time."""
-        return cls(*codings.current_status(time, delta), counts=counts)
+        return cls(*codings.current_status(time, delta), counts=counts, **study)
 
     @classmethod
     def interval_case2(
-        cls, first: ArrayLike, second: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None
+        cls,
+        first: ArrayLike,
+        second: ArrayLike,
+        delta: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        **study: Unpack[StudyColumns],
     ) -> Self:
         """(1.5): delta is 1 for first < X ≤ second, 2 for X > second, and 3 for X ≤ first."""
-        return cls(*codings.interval_case2(first, second, delta), counts=counts)
+        return cls(*codings.interval_case2(first, second, delta), counts=counts, **study)
 
     @classmethod
     def partly_interval_case1(
-        cls, exact: ArrayLike, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None
+        cls,
+        exact: ArrayLike,
+        time: ArrayLike,
+        delta: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        **study: Unpack[StudyColumns],
     ) -> Self:
         """(1.6): exact values, then current-status rows. `counts` covers both, in that order."""
-        return cls(*codings.partly_interval_case1(exact, time, delta), counts=counts)
+        return cls(*codings.partly_interval_case1(exact, time, delta), counts=counts, **study)
 
     @classmethod
     def partly_interval(
-        cls, exact: ArrayLike, exams: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None
+        cls,
+        exact: ArrayLike,
+        exams: ArrayLike,
+        delta: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        **study: Unpack[StudyColumns],
     ) -> Self:
         """(1.7): exact values, then subjects seen at N exams: one schedule, or a row of times for each.
 
         Each row of `delta` has N + 1 entries, with a 1 for the interval that holds X. `counts` covers the exact
         values, then those rows.
         """
-        return cls(*codings.partly_interval(exact, exams, delta), counts=counts)
+        return cls(*codings.partly_interval(exact, exams, delta), counts=counts, **study)
 
 
 def _check_scheme(scheme: str, kinds: Kinds, counts: Ints) -> None:
@@ -194,6 +264,33 @@ def _extra_columns(extra: Mapping[str, ArrayLike] | None, scheme: str | None, le
     return FrozenMapping(columns)
 
 
+def _covariate_columns(covariates: Columns | None, left: Floats) -> Covariates | None:
+    if covariates is None:
+        return None
+    columns = Covariates.of(covariates)
+    for name, column in columns.items():
+        require_same_length(left=left, **{f"covariates[{name!r}]": column})
+    return columns or None
+
+
+def _label_column(values: ArrayLike | None, name: str, left: Floats) -> Labels | None:
+    if values is None:
+        return None
+    labels = as_labels(values, name)
+    require_same_length(left=left, **{name: labels})
+    return labels
+
+
+def _weight_column(values: ArrayLike | None, counts: Ints) -> Floats | None:
+    if values is None:
+        return None
+    weights = as_weights(values)
+    require_same_length(left=counts, weights=weights)
+    if not weights[counts > 0].any():
+        raise DataError("the sample is empty: weights are all 0")
+    return weights
+
+
 def as_sample(data: Any, name: str) -> Sample:
     """A `Sample` from itself, a `scipy.stats.CensoredData` or a column of exact values."""
     if isinstance(data, Sample):
@@ -210,20 +307,24 @@ def altered(sample: Sample, **fields: Any) -> Sample:
     vars(result).update(vars(sample))
     if "left" in fields or "right" in fields:
         vars(result).pop("ranks", None)
+    if "counts" in fields:
+        fields.setdefault("n", max(1, round(float(fields["counts"].sum()))))
     result._store(**fields)
     return result
 
 
-def take_rows(sample: Sample, rows: Ints, counts: Ints) -> Sample:
-    """Some rows with new counts, under the same scheme."""
+def take_rows(sample: Sample, rows: Ints, counts: Ints | Floats) -> Sample:
+    """Some rows with new counts, under the same scheme. Sampling weights make the counts fractions."""
+    design = {role: getattr(sample, role) for role in DESIGN_ROLES}
     return altered(
         sample,
         left=sample.left[rows],
         right=sample.right[rows],
         counts=counts,
         right_open=sample.right_open[rows],
-        n=int(counts.sum()),
         extra=FrozenMapping({name: column[rows] for name, column in sample.extra.items()}),
+        covariates=None if sample.covariates is None else sample.covariates.take(rows),
+        **{role: column[rows] for role, column in design.items() if column is not None},
         _kinds=sample._kinds[rows],
         _numbers=rows if sample._numbers is None else sample._numbers[rows],
     )
@@ -232,3 +333,27 @@ def take_rows(sample: Sample, rows: Ints, counts: Ints) -> Sample:
 def with_lines(sample: Sample, lines: Ints, place: str) -> Sample:
     """Remember each row's line in its file, so that a later error can point to it."""
     return altered(sample, _numbers=lines, _place=place)
+
+
+def with_names(sample: Sample, measurement: Measurement, headings: Mapping[str, str]) -> Sample:
+    """Remember what the file calls the measurement, and the columns in the DESIGN_ROLES."""
+    return altered(sample, _measurement=measurement, _headings=FrozenMapping(headings))
+
+
+def kinds_of(sample: Sample) -> Kinds:
+    """How each row is censored, as the bits of `schemes`."""
+    return sample._kinds
+
+
+def is_settled(sample: Sample) -> bool:
+    """Whether ties and open ends have been dealt with."""
+    return sample._settled
+
+
+def measurement_of(sample: Sample) -> Measurement:
+    return sample._measurement
+
+
+def column_of(sample: Sample, role: str) -> str:
+    """What a message should call one of the DESIGN_ROLES: its column in the file, or else the argument."""
+    return sample._headings.get(role, role)
