@@ -3,6 +3,7 @@
 import numpy as np
 
 from welcore import Sample
+from welcore._data.sample import altered
 
 INF = np.inf
 
@@ -21,6 +22,11 @@ def dense_gap(sample, counts, atoms, masses, tail_mass):
 
 def gap_of(sample, distribution):
     return dense_gap(sample, sample.counts, distribution.atoms, distribution.masses, distribution.tail_mass)
+
+
+def with_counts(sample, counts):
+    """The sample as the core hands it to a provider when there are sampling weights."""
+    return altered(sample, counts=np.array(counts, dtype=float))
 
 
 def on_a_grid(scheme, rng, rows, points, most=1):

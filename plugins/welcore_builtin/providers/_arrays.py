@@ -10,6 +10,8 @@ from welcore import DataError, Distribution, DistributionBatch, Sample
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+# Numbers of subjects, or sums of their sampling weights on any scale.
+Counts = NDArray[np.int64 | np.float64]
 # Unsigned, so that numba leaves out its test for an index from the end. Kernels hold flags in these too, as 0 and 1.
 Indices = NDArray[np.uint32]
 
@@ -47,7 +49,7 @@ class Found(NamedTuple):
         return as_batch(sample, used, table)
 
 
-def check_counts(sample: Sample, counts: Ints) -> None:
+def check_counts(sample: Sample, counts: Counts) -> None:
     """The kernels test no index, so a table of another shape must never reach them."""
     if counts.ndim != 2 or counts.shape[1] != len(sample.left):
         raise DataError(f"counts needs a column for each of the {len(sample.left)} rows, but has shape {counts.shape}")
@@ -75,10 +77,9 @@ def as_distribution(sample: Sample, positions: Ints | Indices, masses: Floats) -
     return Distribution(values.take(positions.take(held)), masses.take(held), tail_mass=tail_mass)
 
 
-def tally(counts: Ints, slots: Ints, size: int) -> Ints:
+def tally(counts: Counts, slots: Ints, size: int) -> Floats:
     """For each resample, the subjects in each of `size` slots, where row i belongs to `slots[i]`."""
-    totals = np.zeros((len(counts), size), dtype=np.int64)
     if len(counts) > 1:
         slots = (slots + size * np.arange(len(counts))[:, None]).ravel()
-    np.add.at(totals.ravel(), slots, counts.ravel())
-    return totals
+    totals = np.bincount(slots, counts.ravel(), len(counts) * size)
+    return totals.astype(np.float64, copy=False).reshape(len(counts), size)

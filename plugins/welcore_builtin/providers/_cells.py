@@ -29,7 +29,8 @@ class Cells:
         keys, rows = np.unique(
             positions.searchsorted(first) * nodes + positions.searchsorted(last, side="right"), return_inverse=True
         )
-        return cls(positions, keys // nodes, keys % nodes, np.bincount(rows, sample.counts[present]) / sample.n)
+        weight = np.bincount(rows, sample.counts[present]) / sample.counts.sum()
+        return cls(positions, keys // nodes, keys % nodes, weight)
 
     @property
     def size(self) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
 from welcore_builtin.providers._arrays import (
     Bools,
+    Counts,
     Floats,
     Found,
     Ints,
@@ -18,22 +19,28 @@ from welcore_builtin.providers._arrays import (
 )
 from welcore_builtin.providers._loader import load_kernel
 
+# Sums of fractional counts are rounded, so two shares whose odds differ by this relative amount or less are equal.
+_EQUAL_ODDS = 1e-13
+# Up to this total, products of whole counts are exact in floating point.
+_EXACT_TOTAL = 2**26
+
 
 class ClosedForm(ABC):
     """A formula that serves one sample and a batch of resamples alike."""
 
     priority = 100
+    fractional_counts = True
 
     def npmle(self, sample: Sample) -> Distribution:
         positions, (masses,) = self._masses(sample, sample.counts[None])
         return as_distribution(sample, positions, masses)
 
-    def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
+    def npmle_batch(self, sample: Sample, counts: Counts, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)
         return as_batch(sample, *without_unused(*self._masses(sample, counts)))
 
     @abstractmethod
-    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+    def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:
         """Increasing positions of `sample.ranks`, and their masses for each row of `counts`."""
 
 
@@ -43,7 +50,7 @@ class Empirical(ClosedForm):
     name = "empirical"
     schemes = ("complete",)
 
-    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+    def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:
         size = len(sample.ranks.values) + 1
         return np.arange(size), tally(counts, sample.ranks.last, size) / counts.sum(axis=1, keepdims=True)
 
@@ -54,7 +61,7 @@ class KaplanMeier(ClosedForm):
     name = "kaplan-meier"
     schemes = ("right",)
 
-    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+    def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:
         ranks = sample.ranks
         tail = len(ranks.values)
         return _product_limit(ranks.first, ranks.last < tail, counts, tail)
@@ -66,7 +73,7 @@ class ReverseKaplanMeier(ClosedForm):
     name = "reverse-kaplan-meier"
     schemes = ("left",)
 
-    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+    def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:
         ranks = sample.ranks
         tail = len(ranks.values)
         # What is left at the bottom belongs to the resample's lowest right end, so any of those may be an atom.
@@ -82,18 +89,22 @@ class Isotonic(ClosedForm):
     name = "isotonic"
     schemes = ("current-status",)
 
-    def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
+    def npmle_batch(self, sample: Sample, counts: Counts, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)
+        whole = counts.astype(np.int64, copy=False) if counts.sum(axis=1).max() <= _EXACT_TOTAL else None
+        if whole is None or (whole is not counts and (whole != counts).any()):
+            return super().npmle_batch(sample, counts, start)
         try:
             pool_resamples = load_kernel("pooling")
         except ConvergenceError:
             return super().npmle_batch(sample, counts, start)
-        found: Found = pool_resamples(_status_slots(sample), counts, len(sample.ranks.values) + 1)
+        found: Found = pool_resamples(_status_slots(sample), whole, len(sample.ranks.values) + 1)
         return found.to_batch(sample)
 
-    def _masses(self, sample: Sample, counts: Ints) -> tuple[Ints, Floats]:
+    def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:
         size = len(sample.ranks.values) + 1
         tallies = tally(counts, _status_slots(sample), 2 * size + 1)
+        tallies = np.ldexp(tallies, -np.frexp(tallies.max(axis=1, keepdims=True))[1])  # exact, and no product overflows
         tallies[:, -2] = 1  # a last subject at the tail gives it the mass that is left
         fits = [_isotonic_jumps(subjects[1::2], subjects[2::2]) for subjects in tallies]
         if len(fits) == 1:
@@ -104,7 +115,9 @@ class Isotonic(ClosedForm):
         return np.arange(size), masses
 
 
-def _product_limit(first: Ints, event: Bools, counts: Ints, end: int, also: Ints | None = None) -> tuple[Ints, Floats]:
+def _product_limit(
+    first: Ints, event: Bools, counts: Counts, end: int, also: Ints | None = None
+) -> tuple[Ints, Floats]:
     """Masses on the events' positions, on `also`, and on `end`, for rows that are at `first` or else from it on."""
     # Slot 2j holds those who leave the risk set just before position j, and slot 2j + 1 its events.
     leaving = tally(counts, 2 * first + event, 2 * end + 2)
@@ -115,12 +128,14 @@ def _product_limit(first: Ints, event: Bools, counts: Ints, end: int, also: Ints
     positions = is_atom.nonzero()[0]
     slots = 2 * positions + 1
     events = leaving.take(slots, axis=1)
-    gone = leaving.cumsum(axis=1, out=leaving)
-    at_risk = np.maximum(gone[:, -1:] - gone.take(slots, axis=1) + events, 1.0)  # with nobody left, the hazard is 0
+    # Summed from the far end, so that the last few at risk keep their digits and nobody is exactly 0.
+    survivors = leaving[:, :0:-1].cumsum(axis=1).take(2 * end - slots[:-1], axis=1)
+    survivors += (survivors == 0) & (events[:, :-1] == 0)  # with nobody left, the hazard is 0
+    at_risk = survivors + events[:, :-1]
 
-    masses = events / at_risk
-    masses[:, -1] = 1
-    masses[:, 1:] *= ((at_risk - events) / at_risk)[:, :-1].cumprod(axis=1)
+    masses = np.ones(events.shape)
+    masses[:, :-1] = events[:, :-1] / at_risk
+    masses[:, 1:] *= (survivors / at_risk).cumprod(axis=1)
     return positions, masses
 
 
@@ -130,7 +145,7 @@ def _status_slots(sample: Sample) -> Ints:
     return np.where(ranks.last < len(ranks.values), 2 * ranks.last + 1, 2 * ranks.first)
 
 
-def _isotonic_jumps(below: Ints, above: Ints) -> tuple[Ints, Floats]:
+def _isotonic_jumps(below: Floats, above: Floats) -> tuple[Ints, Floats]:
     """The positions at which the fitted cdf may step, and its steps there."""
     from scipy.optimize import isotonic_regression
 
@@ -138,8 +153,10 @@ def _isotonic_jumps(below: Ints, above: Ints) -> tuple[Ints, Floats]:
     visits = seen.nonzero()[0]
     weights = seen[visits]
     starts = visits[isotonic_regression(below[visits] / weights, weights=weights).blocks[:-1]]
-    yes, total = np.add.reduceat(below, starts), np.add.reduceat(seen, starts)
+    yes, no = np.add.reduceat(below, starts), np.add.reduceat(above, starts)
+    total = yes + no
     jumps = yes / total
-    # In whole numbers, a step between equal fractions is exactly 0 and one near 1 keeps its digits.
-    jumps[1:] = (yes[1:] * total[:-1] - yes[:-1] * total[1:]) / (total[1:] * total[:-1])
-    return starts, np.maximum(jumps, 0.0)
+    # Over a common denominator, a step between equal shares is exactly 0 and one near 1 keeps its digits.
+    gained, lost = yes[1:] * no[:-1], yes[:-1] * no[1:]
+    jumps[1:] = np.where(gained > lost * (1 + _EQUAL_ODDS), gained - lost, 0.0) / (total[1:] * total[:-1])
+    return starts, jumps

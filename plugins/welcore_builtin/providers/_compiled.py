@@ -3,7 +3,7 @@
 import numpy as np
 
 from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
-from welcore_builtin.providers._arrays import EVERY_SCHEME, Floats, Found, Ints, as_distribution, check_counts
+from welcore_builtin.providers._arrays import EVERY_SCHEME, Counts, Floats, Found, Ints, as_distribution, check_counts
 from welcore_builtin.providers._loader import load_kernel
 
 
@@ -13,6 +13,7 @@ class Compiled:
     name = "numba"
     schemes = EVERY_SCHEME
     priority = 50
+    fractional_counts = True
 
     def npmle(self, sample: Sample) -> Distribution:
         found, gaps = _solve(sample, sample.counts[None], np.empty(0, dtype=np.int64), np.empty(0))
@@ -21,14 +22,14 @@ class Compiled:
             raise ConvergenceError(f"Newton's method stopped at an optimality gap of {gaps[0]:.2g}")
         return as_distribution(sample, found.positions[:atoms], found.masses[:atoms])
 
-    def npmle_batch(self, sample: Sample, counts: Ints, start: Distribution) -> DistributionBatch:
+    def npmle_batch(self, sample: Sample, counts: Counts, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)
         positions = sample.ranks.values.searchsorted(np.append(start.atoms, np.inf))
         found, _ = _solve(sample, counts, positions, np.append(start.masses, start.tail_mass))
         return found.to_batch(sample)
 
 
-def _solve(sample: Sample, counts: Ints, start_positions: Ints, start_masses: Floats) -> tuple[Found, Floats]:
+def _solve(sample: Sample, counts: Counts, start_positions: Ints, start_masses: Floats) -> tuple[Found, Floats]:
     ranks = sample.ranks
     solved: tuple[Found, Floats] = load_kernel("resamples")(
         ranks.first, ranks.last, counts, len(ranks.values) + 1, (start_positions, start_masses)

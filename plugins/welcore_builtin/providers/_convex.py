@@ -14,6 +14,7 @@ class Convex:
     name = "cvxpy"
     schemes = EVERY_SCHEME
     priority = 10
+    fractional_counts = True
 
     def npmle(self, sample: Sample) -> Distribution:
         cells = Cells.of(sample)

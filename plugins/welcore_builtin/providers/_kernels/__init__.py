@@ -15,6 +15,7 @@ from welcore_builtin.providers._arrays import Floats, Indices
 
 INTS = types.Array(types.int64, 1, "C", readonly=True)
 INT_TABLE = types.Array(types.int64, 2, "C", readonly=True)
+FLOAT_TABLE = types.Array(types.float64, 2, "C", readonly=True)
 
 # Reference counts and allocation would take most of a small problem's time, so kernels have neither (`_nrt`).
 OPTIONS = {"error_model": "numpy", "_nrt": False}

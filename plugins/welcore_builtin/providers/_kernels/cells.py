@@ -24,7 +24,7 @@ class Rows(NamedTuple):
 
 
 @kernel
-def find_cells(first: Ints, last: Ints, counts: Ints, cell_of: Indices, right_end: Indices) -> int:
+def find_cells(first: Ints, last: Ints, counts: Floats, cell_of: Indices, right_end: Indices) -> int:
     """The number of cells. Fills in the position of each one's `right_end`.
 
     `cell_of` gets, for each position, a cell that every row which holds the position holds too.
@@ -50,14 +50,14 @@ def find_cells(first: Ints, last: Ints, counts: Ints, cell_of: Indices, right_en
 
 
 @kernel
-def restate_rows(first: Ints, last: Ints, counts: Ints, cell_of: Indices, cells: int, scratch: Scratch) -> Rows:
+def restate_rows(first: Ints, last: Ints, counts: Floats, cell_of: Indices, cells: int, scratch: Scratch) -> Rows:
     """The result lives in the first 4 rows of floats and 2 of indices."""
     shares, weight = scratch.floats, scratch.floats[3]
     exact, below, above = shares[0, :cells], shares[1, :cells], shares[2, :cells]
     start, stop = scratch.indices[0], scratch.indices[1]
     for j in range(cells):
         exact[j] = below[j] = above[j] = 0.0
-    inner = subjects = 0
+    inner, subjects = 0, 0.0
     for i in range(len(counts)):
         low, high, count = cell_of[first[i]], cell_of[last[i]], counts[i]
         is_inner = (low < high) & (low > 0) & (high < cells - 1)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numba import float64, int64, uint32
 
-from welcore_builtin.providers._arrays import TOLERANCE, Floats, Found, Indices, Ints
-from welcore_builtin.providers._kernels import INT_TABLE, INTS, Scratch, beyond, fill, inlined, kernel
+from welcore_builtin.providers._arrays import TOLERANCE, Counts, Floats, Found, Indices, Ints
+from welcore_builtin.providers._kernels import FLOAT_TABLE, INTS, Scratch, beyond, fill, inlined, kernel
 from welcore_builtin.providers._kernels.cells import Rows, find_cells, restate_rows, sparse_start
 from welcore_builtin.providers._kernels.newton import maximise
 
@@ -15,18 +15,18 @@ _FLOAT_ROWS, _INDEX_ROWS = 36, 9
 
 
 def launch(
-    compiled: Callable[..., None], first: Ints, last: Ints, counts: Ints, size: int, start: tuple[Ints, Floats]
+    compiled: Callable[..., None], first: Ints, last: Ints, counts: Counts, size: int, start: tuple[Ints, Floats]
 ) -> tuple[Found, Floats]:
     """Each resample's atoms among `size` positions, and its optimality gap. `start` has positions and masses."""
     width = (len(first) + 64) | 8  # rows that lie a power of 2 apart would compete for the same cache lines
     work = np.empty(size, np.uint32), np.empty((_FLOAT_ROWS, width)), np.empty((_INDEX_ROWS, width), np.uint32)
     found, gaps = Found.empty(len(counts), min(len(first), size)), np.empty(len(counts))
-    compiled(first, last, np.ascontiguousarray(counts, np.int64), *start, *work, *found, gaps)
+    compiled(first, last, np.ascontiguousarray(counts, np.float64), *start, *work, *found, gaps)
     return found, gaps
 
 
 SIGNATURE = (
-    *(INTS, INTS, INT_TABLE, INTS, float64[::1]),
+    *(INTS, INTS, FLOAT_TABLE, INTS, float64[::1]),
     *(uint32[::1], float64[:, ::1], uint32[:, ::1]),
     *(int64[::1], uint32[::1], float64[::1], float64[::1]),
 )
@@ -35,7 +35,7 @@ SIGNATURE = (
 def entry(
     first: Ints,
     last: Ints,
-    counts: Ints,
+    counts: Floats,
     start_positions: Ints,
     start_masses: Floats,
     cell_of: Indices,
