@@ -95,3 +95,21 @@ def test_open_ends():
     assert [numbers.edges(*ends) for ends in ((None, 3.0), (0.5, None))] == ["(-inf, 3]", "(0.5, inf)"]
     assert numbers.edges(1.7e9 + 1, 1.7e9 + 30) == "(1700000001, 1700000030]"
     assert numbers.limits(None, None) == "-inf to inf"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "said"),
+    [
+        (-math.inf, math.nextafter(1, 0), "below 1"),
+        (-math.inf, 0.28, "0.28 or below"),
+        (math.nextafter(0.1, 0), math.inf, "0.1 or above"),
+        (48.0, math.inf, "above 48"),
+        (38.0, 40.0, "38 to 40"),
+        (1000.1, 1000.2, "1000.1 to 1000.2"),
+        (2.5, 2.5, "2.5"),
+        (0.0, 0.0, "0"),
+        (-math.inf, math.inf, "any value"),
+    ],
+)
+def test_a_value_that_censoring_leaves_open_is_a_range(low, high, said):
+    assert numbers.value_range(low, high) == said

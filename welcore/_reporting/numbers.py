@@ -9,8 +9,8 @@ _SMALLEST_PVALUE = 1e-4
 
 def number(value: float, spread: float | None = None, *, digits: int = _DIGITS, zeros: bool = True) -> str:
     """With enough digits to show two of `spread`, the size of the differences that matter."""
-    if value == 0:
-        return "0"
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else str(value)
     if spread:
         digits = min(max(digits, _magnitude(value) - _magnitude(spread) + 2), _ALL_DIGITS)
     if digits <= _magnitude(value) + 1 <= 7:
@@ -39,6 +39,25 @@ def edges(low: float | None, high: float | None) -> str:
     digits = 6 if spread else 10
     start = "-inf" if low is None else number(low, spread, digits=digits, zeros=False)
     return f"({start}, inf)" if high is None else f"({start}, {number(high, spread, digits=digits, zeros=False)}]"
+
+
+def value_range(low: float, high: float, *, digits: int = _DIGITS) -> str:
+    """In words, a value that is known only to lie in (low, high], such as "below 1". Equal ends are an exact value."""
+    spread = width_of(low, high)
+    start, end = (number(edge, spread, digits=digits, zeros=False) for edge in (low, high))
+    if low == -math.inf:
+        return "any value" if high == math.inf else f"below {end}" if _is_excluded(high) else f"{end} or below"
+    if high == math.inf:
+        return f"{start} or above" if _is_excluded(low) else f"above {start}"
+    if low == high:
+        return f"just below {end}" if _is_excluded(high) else end
+    return f"{start} to {end}"
+
+
+def _is_excluded(edge: float) -> bool:
+    """A limit that excludes its own value, as <1 does, is held as the float just below it."""
+    above = math.nextafter(edge, math.inf)
+    return float(f"{above:.12g}") == above
 
 
 def pvalue(p: float) -> str:
