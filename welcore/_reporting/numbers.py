@@ -57,7 +57,7 @@ def value_range(low: float, high: float, *, digits: int = _DIGITS) -> str:
 def _is_excluded(edge: float) -> bool:
     """A limit that excludes its own value, as <1 does, is held as the float just below it."""
     above = math.nextafter(edge, math.inf)
-    return float(f"{above:.12g}") == above
+    return edge != 0 and float(f"{above:.12g}") == above
 
 
 def pvalue(p: float) -> str:
