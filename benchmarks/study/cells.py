@@ -1,69 +1,107 @@
-"""The cells of the study, and the data of each run."""
+"""A cell of the study: its data in each run, the model that is fitted to them, and the true values."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from benchmarks.study.designs import DESIGNS
-from benchmarks.study.populations import POPULATIONS, Population
-from welcore import Sample
+import welcore
+from benchmarks.study.cohorts import COEFFICIENTS
+from benchmarks.study.designs import DESIGNS, FAMILY_OF
+from benchmarks.study.laws import Law
+from benchmarks.study.populations import POPULATIONS, SLOPE_SHARES, law
 
-SIZES = (200, 1000, 50)
-# In each truth the model holds with a difference, holds with none, or is wrong.
-TRUTHS = {"logistic": ("effect", "equal", "wrong"), "length-biased": ("effect", "wrong")}
-RUNS = {50: 1000, 200: 1000, 1000: 1000}
-# Power has no narrow target, and needs fewer runs.
-WRONG_RUNS = {50: 250, 200: 1000, 1000: 250}
-
-OTHER_TAPERS = ((0.02, 0.05), (0.1, 0.25), (0.4, 0.5))
-TAPER_DESIGNS = ("case 1", "case 2", "short visits", "late visits")
+LABELS = "abcdef"
+# The model holds with a difference, holds with none, or is wrong for the last group.
+TRUTHS = ("effect", "equal", "wrong")
+# "estimates" are the point estimates of every estimator, with no interval or test.
+METHODS = ("weighted", "spline", "estimates")
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`taper` replaces the library's own, on the same data."""
+    """Under "length-biased", group j has the bias x^j. Under "debias" it has x^(j + 1), so none is unbiased."""
 
     design: str
-    model: str
+    population: str
     n: int
     truth: str = "effect"
-    taper: tuple[float, float] | None = None
+    model: str = "logistic"
+    method: str = "weighted"
 
     @property
-    def name(self) -> str:
-        taper = "" if self.taper is None else " taper {} {}".format(*self.taper)
-        return f"{self.design} {self.model} {self.n} {self.truth}{taper}".replace(" ", "_")
+    def family(self) -> str:
+        return FAMILY_OF[self.design]
 
     @property
-    def runs(self) -> int:
-        return (WRONG_RUNS if self.truth == "wrong" else RUNS)[self.n]
+    def half(self) -> str:
+        return POPULATIONS[self.population].half
 
     @property
-    def population(self) -> Population:
-        return POPULATIONS[DESIGNS[self.design].family, self.model]
+    def labels(self) -> str:
+        return LABELS[: len(DESIGNS[self.design].recordings)]
 
-    def generator(self, run: int) -> np.random.Generator:
-        return np.random.default_rng([zlib.crc32(replace(self, taper=None).name.encode()), run])
+    def draw(self, run: int) -> dict[str, welcore.Sample]:
+        """Every method sees the same data."""
+        name = f"{self.design} {self.population} {self.n} {self.truth} {self.model}"
+        design, rng = DESIGNS[self.design], np.random.default_rng([zlib.crc32(name.encode()), run])
+        if design.cohort:
+            samples = design.cohort.draw(self.population, self.n, self._share(1), design.recordings, rng)
+        else:
+            groups = zip(design.recordings, self.laws, design.sizes, strict=True)
+            samples = [record(each.draw(round(size * self.n), rng), rng) for record, each, size in groups]
+        return dict(zip(self.labels, samples, strict=True))
 
-    def draw(self, rng: np.random.Generator) -> tuple[Sample, Sample]:
-        design, population = DESIGNS[self.design], self.population
-        second = {"effect": population.g, "equal": population.f, "wrong": population.wrong}[self.truth]
-        x0, x1 = (
-            each.rvs(round(size * self.n), random_state=rng)
-            for each, size in zip((population.f, second), design.sizes, strict=True)
+    @property
+    def reference(self) -> Law:
+        return law(self.population, DESIGNS[self.design].scale)
+
+    @property
+    def laws(self) -> list[Law]:
+        """Each group's distribution, in a design without covariates."""
+        scale, last = DESIGNS[self.design].scale, len(self.labels) - 1
+        tilts = (
+            {"share": self._share(group)} if self.model == "logistic" else {"power": group + (self.model == "debias")}
+            for group in range(last + 1)
         )
-        return design.censor0(x0, rng), design.censor1(x1, rng)
+        return [
+            law(self.population, scale, hump=self.truth == "wrong" and group == last, **tilt)
+            for group, tilt in enumerate(tilts)
+        ]
+
+    @property
+    def fitted_model(self) -> Any:
+        if self.model == "logistic":
+            return _model("logistic", basis=POPULATIONS[self.population].basis)
+        if len(self.labels) == 2:
+            return _model("length-biased")
+        return {"b": _model("length-biased"), "c": _model("biased-sampling", power=2)}
+
+    @property
+    def true_values(self) -> dict[str, float]:
+        """Each slope, θ or covariate's coefficient, by the name that the fit gives it."""
+        design, values = DESIGNS[self.design], {}
+        for group, label in list(enumerate(self.labels))[1:]:
+            suffix = f"[{label}]" if len(self.labels) > 2 else ""
+            if self.model == "logistic":
+                values[f"beta{suffix}"] = self._share(group) * self.unit
+            else:
+                values[f"theta{suffix}"] = 1 / self.reference.mean(group)
+        return values | (COEFFICIENTS if design.cohort and design.cohort.covariates else {})
+
+    @property
+    def unit(self) -> float:
+        """The first parameter's value when the groups differ. Errors are shares of it, so that populations pool."""
+        if self.model == "logistic":
+            return POPULATIONS[self.population].slope_at(DESIGNS[self.design].scale)
+        return 1 / self.reference.mean()
+
+    def _share(self, group: int) -> float:
+        return 0 if self.truth == "equal" else SLOPE_SHARES[group]
 
 
-def pairs() -> list[tuple[str, str]]:
-    """Each design with each model that its family of distributions allows."""
-    return [(name, model) for model in TRUTHS for name, each in DESIGNS.items() if (each.family, model) in POPULATIONS]
-
-
-def all_cells() -> list[Cell]:
-    main = [Cell(design, model, n, truth) for n in SIZES for design, model in pairs() for truth in TRUTHS[model]]
-    tapered = [
-        Cell(design, model, 200, taper=taper) for design in TAPER_DESIGNS for model in TRUTHS for taper in OTHER_TAPERS
-    ]
-    return main + tapered
+@cache
+def _model(name: str, **options: Any) -> Any:
+    return welcore.model(name, **options)

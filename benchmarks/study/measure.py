@@ -1,105 +1,153 @@
 """One run: fit, resample, and compare each answer with the truth."""
 
+import re
+import time
 import warnings
-from functools import cache
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
 import welcore
+from benchmarks.study import alternatives, curves
 from benchmarks.study.cells import Cell
-from welcore._estimation import resolution
+from benchmarks.study.designs import DESIGNS
+from benchmarks.study.populations import POPULATIONS
 
-RESAMPLES = 199
+RESAMPLES = 99
 LEVEL = 0.05
-# Where the curves and the risk are read, and where means are restricted: inside every design's range.
-AT, UPTO, PREVALENCE = 1.2, 1.4, 0.2
+PAPER = {"window": "common", "placement": "right"}
+# The notes that are counted, by words that only they have.
+WARNINGS = {
+    "dependent censoring": r"censoring.*depends? on",
+    "few bins": r"\bbins\b",
+    "spline": r"knots|tails|disagree",
+}
 
-Measures = dict[str, float]
+Measures = dict[str, Any]
+Samples = dict[str, welcore.Sample]
 
 
-def measure(cell: Cell, run: int) -> Measures:
-    rng = cell.generator(run)
-    taper = resolution.TAPER if cell.taper is None else resolution.Taper(*cell.taper)
-    with warnings.catch_warnings(), mock.patch.object(resolution, "TAPER", taper):
+def measure(cell: Cell, run: int, resamples: int = RESAMPLES, **options: Any) -> Measures:
+    """Numbers by name, and a "reason" if welcore refuses the data. `options` go to `welcore.fit`."""
+    started, samples = time.process_time(), cell.draw(run)
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", welcore.WelcoreWarning)
         try:
-            bootstrap = welcore.fit(*cell.draw(rng), model=_model(cell)).bootstrap(RESAMPLES, rng=rng)
-        except welcore.NotIdentifiedError:
-            return {"refused": 1.0}
-        found = {"refused": 0.0, "failed": bootstrap.n_failed / RESAMPLES, **_tests(cell, bootstrap)}
-        if cell.truth == "effect":
-            found |= _parameter(cell, bootstrap)
-        if cell.truth == "effect" and cell.taper is None:
-            found |= _other_intervals(cell, bootstrap) | _curves(cell, bootstrap)
-    return {name: float(value) for name, value in found.items()}
+            if cell.model == "debias":
+                found = _debiased(cell, samples, resamples, run)
+            else:
+                method = {"weighted": _weighted, "spline": _spline, "estimates": _estimates}[cell.method]
+                found = method(cell, samples, resamples, run, options)
+        except welcore.WelcoreError as error:
+            return {"refused": 1, "reason": f"{type(error).__name__}: {error}"}
+    found |= {"refused": 0, "seconds": time.process_time() - started}
+    return {name: float(f"{float(value):.5g}") for name, value in found.items()}
 
 
-@cache
-def _model(cell: Cell) -> Any:
-    return welcore.model(cell.population.model, **cell.population.options)
-
-
-def _tests(cell: Cell, bootstrap: welcore.Bootstrap) -> Measures:
-    pvalues = {"fit test": bootstrap.goodness_of_fit().pvalue}
-    if cell.model == "logistic" and cell.truth != "wrong":
-        pvalues |= {"slope test": bootstrap.pvalue[-1], "equality test": bootstrap.equality_test().pvalue}
-    return {name: pvalue <= LEVEL for name, pvalue in pvalues.items()}
-
-
-def _parameter(cell: Cell, bootstrap: welcore.Bootstrap) -> Measures:
-    """β, or θ of the length-biased model. An interval holds θ just when its inverse holds w₀."""
-    theta = np.array(cell.population.theta)
-    low, high = bootstrap.confidence_interval()
-    covered = (low <= theta) & (theta <= high)
-    return {
-        "error": bootstrap.fit.theta[-1] - theta[-1],
-        "corrected error": bootstrap.corrected_theta[-1] - theta[-1],
-        "width": high[-1] - low[-1],
-        "default": covered[-1],
-        **({"intercept": covered[0]} if len(theta) > 1 else {}),
-    }
-
-
-def _other_intervals(cell: Cell, bootstrap: welcore.Bootstrap) -> Measures:
-    truth = cell.population.theta[-1]
-    intervals = {
-        method: bootstrap.confidence_interval(method=method) for method in ("normal", "sandwich", "percentile")
-    }
-    intervals["no resampling"] = bootstrap.fit.confidence_interval()
-    found = {name: low[-1] <= truth <= high[-1] for name, (low, high) in intervals.items()}
-    found["likelihood ratio"] = bootstrap.likelihood_ratio_test(truth).pvalue > LEVEL
-    odds = PREVALENCE / (1 - PREVALENCE) * cell.population.g.pdf(AT) / cell.population.f.pdf(AT)
-    return found | {"risk": _holds(bootstrap.risk_interval(x=AT, prevalence=PREVALENCE), odds / (1 + odds))}
-
-
-def _curves(cell: Cell, bootstrap: welcore.Bootstrap) -> Measures:
-    f, g = cell.population.f, cell.population.g
-    found = {"mean": _holds(bootstrap.mean_interval(upto=UPTO, sample="difference"), _mean_difference(cell))}
-    try:
-        bands = bootstrap.band(sample=0), bootstrap.band(sample=1)
-    except welcore.NotIdentifiedError:
+def _weighted(cell: Cell, samples: Samples, resamples: int, run: int, options: dict[str, Any]) -> Measures:
+    fit = welcore.fit(samples, model=cell.fitted_model, **options)
+    result = fit.bootstrap(resamples, rng=run) if resamples else fit
+    found = {"failed": result.n_failed / resamples} if resamples else {}
+    if resamples:
+        found["fit test"] = result.goodness_of_fit().pvalue <= LEVEL
+    if cell.truth == "wrong":
         return found
-    return found | {
-        "band F": _band_holds(bands[0], f),
-        "band G": _band_holds(bands[1], g),
-        "pointwise": _holds(bootstrap.cdf_interval(x=AT), f.cdf(AT)),
-        "median": _holds(bootstrap.quantile_interval(sample="difference"), g.median() - f.median()),
-    }
+    interval = result.confidence_interval()
+    found |= _errors(cell, fit) | _tests(cell, result) | _coverage(cell, fit, interval) | _warnings(cell, result)
+    name, truth = next(iter(cell.true_values.items()))
+    index = fit.parameters.index(name)
+    found["width"] = (interval.high[index] - interval.low[index]) / abs(cell.unit)
+    found["likelihood ratio"] = result.likelihood_ratio_test(truth, name).pvalue > LEVEL
+    if DESIGNS[cell.design].cohort:
+        found |= _alternatives(cell, samples)
+    elif cell.truth == "effect":
+        found |= _other_error(cell, samples, "paper", PAPER)
+    if resamples:
+        found["no resampling"] = _coverage(cell, fit, fit.confidence_interval())["covers"]
+    if resamples and cell.truth == "effect" and len(samples) == 2 and not DESIGNS[cell.design].cohort:
+        found["corrected error"] = (result.corrected_theta[index] - truth) / cell.unit
+        for method in ("normal", "sandwich", "percentile"):
+            found[method] = _coverage(cell, fit, result.confidence_interval(method=method))["covers"]
+        found |= curves.of_two_groups(cell, result)
+    return found
 
 
-@cache
-def _mean_difference(cell: Cell) -> float:
-    f, g = (each.expect(lambda x: min(x, UPTO)) for each in (cell.population.f, cell.population.g))
-    return float(g - f)
+def _spline(cell: Cell, samples: Samples, resamples: int, run: int, options: dict[str, Any]) -> Measures:
+    fit = welcore.fit(samples, model=cell.fitted_model, estimator="spline", **options)
+    # The default interval holds just the values that this test does not reject, and the test takes one refit.
+    covers = {name: fit.likelihood_ratio_test(truth, name).pvalue > LEVEL for name, truth in cell.true_values.items()}
+    found = _errors(cell, fit) | _tests(cell, fit) | _shares(covers) | _warnings(cell, fit)
+    if DESIGNS[cell.design].cohort:
+        found |= _alternatives(cell, samples)
+    return found
 
 
-def _holds(interval: Any, truth: float) -> bool:
-    return bool(interval.low <= truth <= interval.high)
+def _estimates(cell: Cell, samples: Samples, resamples: int, run: int, options: dict[str, Any]) -> Measures:
+    found = _errors(cell, welcore.fit(samples, model=cell.fitted_model, **options))
+    return found | _other_error(cell, samples, "paper", PAPER)
 
 
-def _band_holds(band: Any, distribution: Any) -> bool:
-    """Between the band's steps too, where the true cdf goes on rising."""
-    truth = distribution.cdf(band.x)
-    return bool((band.low <= truth).all() and (np.append(truth[1:], truth[-1]) <= band.high).all())
+def _debiased(cell: Cell, samples: Samples, resamples: int, run: int) -> Measures:
+    powers = {label: group + 1 for group, label in enumerate(samples)}
+    result = welcore.debias(samples, bias={label: lambda x, power=power: x**power for label, power in powers.items()})
+    population, window = cell.reference, tuple(result.window)
+    means = np.array([population.mean(power, window) for power in powers.values()])
+    found = {"error": result.w0["a"] / means[0] - 1}
+    if resamples:
+        bootstrap = result.bootstrap(resamples, rng=run)
+        interval, (below, at, upto) = bootstrap.w0_interval(), population.cdf([window[0], curves.AT, window[1]])
+        found["covers"] = np.mean((interval.low <= means) & (means <= interval.high))
+        found["pointwise"] = curves.holds(bootstrap.cdf_interval(x=curves.AT), (at - below) / (upto - below))
+        found["median"] = curves.holds(bootstrap.quantile_interval(), population.quantile((below + upto) / 2))
+    return found
+
+
+def _errors(cell: Cell, fit: welcore.Fit) -> Measures:
+    """Each parameter's as it is, and the first one's as a share of its value when the groups differ."""
+    errors = {name: fit.theta[fit.parameters.index(name)] - truth for name, truth in cell.true_values.items()}
+    return {"error": next(iter(errors.values())) / cell.unit} | {f"error {name}": errors[name] for name in errors}
+
+
+def _other_error(cell: Cell, samples: Samples, name: str, options: dict[str, str]) -> Measures:
+    try:
+        return {f"{name} error": _errors(cell, welcore.fit(samples, model=cell.fitted_model, **options))["error"]}
+    except welcore.WelcoreError:
+        return {}
+
+
+def _coverage(cell: Cell, fit: welcore.Fit, interval: Any) -> Measures:
+    limits = dict(zip(fit.parameters, zip(interval.low, interval.high, strict=True), strict=True))
+    return _shares({name: limits[name][0] <= truth <= limits[name][1] for name, truth in cell.true_values.items()})
+
+
+def _shares(covers: dict[str, bool]) -> Measures:
+    return {"covers": np.mean(list(covers.values()))} | {f"covers {name}": covers[name] for name in covers}
+
+
+def _tests(cell: Cell, result: Any) -> Measures:
+    if cell.model != "logistic":
+        return {}
+    slope = result.parameters.index(next(iter(cell.true_values)))
+    return {"slope test": result.pvalue[slope] <= LEVEL, "equality test": result.equality_test().pvalue <= LEVEL}
+
+
+def _warnings(cell: Cell, result: Any) -> Measures:
+    """Notes take further fits, so they are read only where one is expected."""
+    if cell.method == "spline":
+        kind = "spline"
+    elif DESIGNS[cell.design].cohort:
+        kind = "dependent censoring"
+    elif cell.family == "few bins":
+        kind = "few bins"
+    else:
+        return {}
+    return {"warned": any(re.search(WARNINGS[kind], note, re.IGNORECASE) for note in result.notes)}
+
+
+def _alternatives(cell: Cell, samples: Samples) -> Measures:
+    found = {}
+    for name, values in {"substitution": alternatives.substituted, "exact rows": alternatives.exact_only}.items():
+        if fitted := alternatives.regression(list(samples.values()), values, POPULATIONS[cell.population].term):
+            error = fitted[0] - cell.true_values["beta"]
+            found |= {f"{name} error": error / cell.unit, f"{name} covers": abs(error) <= 1.96 * fitted[1]}
+    return found
