@@ -16,8 +16,8 @@ from benchmarks.study.populations import POPULATIONS, SLOPE_SHARES, law
 LABELS = "abcdef"
 # The model holds with a difference, holds with none, or is wrong for the last group.
 TRUTHS = ("effect", "equal", "wrong")
-# "estimates" are the point estimates of every estimator, with no interval or test.
-METHODS = ("weighted", "spline", "estimates")
+# "estimates" are point estimates alone, which cost a fraction of a run with intervals and tests.
+METHODS = ("weighted", "spline", "estimates", "spline estimates")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Cell:
         return FAMILY_OF[self.design]
 
     @property
+    def estimator(self) -> str:
+        return "spline" if "spline" in self.method else "weighted"
+
+    @property
     def half(self) -> str:
         return POPULATIONS[self.population].half
 
@@ -44,8 +48,9 @@ class Cell:
         return LABELS[: len(DESIGNS[self.design].recordings)]
 
     def draw(self, run: int) -> dict[str, welcore.Sample]:
-        """Every method sees the same data."""
+        """Both estimators see the same data. Runs of estimates alone have others, so that they add to the rest."""
         name = f"{self.design} {self.population} {self.n} {self.truth} {self.model}"
+        name += " estimates" * ("estimates" in self.method)
         design, rng = DESIGNS[self.design], np.random.default_rng([zlib.crc32(name.encode()), run])
         if design.cohort:
             samples = design.cohort.draw(self.population, self.n, self._share(1), design.recordings, rng)

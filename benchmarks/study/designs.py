@@ -47,6 +47,10 @@ class Design:
     models: tuple[str, ...] = BOTH
     cohort: Cohort | None = None
 
+    def populations_for(self, model: str) -> list[str]:
+        """The cured have no length by which to be sampled."""
+        return [name for name in self.populations if model == "logistic" or name != "cured"]
+
 
 _RIGHT = right(exponential(4))
 _DOUBLY = doubly(exponential(0.4), exponential(4))

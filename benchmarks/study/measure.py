@@ -36,7 +36,7 @@ def measure(cell: Cell, run: int, resamples: int = RESAMPLES, **options: Any) ->
             if cell.model == "debias":
                 found = _debiased(cell, samples, resamples, run)
             else:
-                method = {"weighted": _weighted, "spline": _spline, "estimates": _estimates}[cell.method]
+                method = {"weighted": _weighted, "spline": _spline}.get(cell.method, _estimates)
                 found = method(cell, samples, resamples, run, options)
         except welcore.WelcoreError as error:
             return {"refused": 1, "reason": f"{type(error).__name__}: {error}"}
@@ -53,7 +53,8 @@ def _weighted(cell: Cell, samples: Samples, resamples: int, run: int, options: d
     if cell.truth == "wrong":
         return found
     interval = result.confidence_interval()
-    found |= _errors(cell, fit) | _tests(cell, result) | _coverage(cell, fit, interval) | _warnings(cell, result)
+    found |= _errors(cell, fit) | _tests(cell, result) | _coverage(cell, fit, interval)
+    found |= _warnings(cell, result, found["covers"])
     name, truth = next(iter(cell.true_values.items()))
     index = fit.parameters.index(name)
     found["width"] = (interval.high[index] - interval.low[index]) / abs(cell.unit)
@@ -76,13 +77,16 @@ def _spline(cell: Cell, samples: Samples, resamples: int, run: int, options: dic
     fit = welcore.fit(samples, model=cell.fitted_model, estimator="spline", **options)
     # The default interval holds just the values that this test does not reject, and the test takes one refit.
     covers = {name: fit.likelihood_ratio_test(truth, name).pvalue > LEVEL for name, truth in cell.true_values.items()}
-    found = _errors(cell, fit) | _tests(cell, fit) | _shares(covers) | _warnings(cell, fit)
+    found = _errors(cell, fit) | _tests(cell, fit) | _shares(covers)
+    found |= _warnings(cell, fit, found["covers"])
     if DESIGNS[cell.design].cohort:
         found |= _alternatives(cell, samples)
     return found
 
 
 def _estimates(cell: Cell, samples: Samples, resamples: int, run: int, options: dict[str, Any]) -> Measures:
+    if cell.estimator == "spline":
+        return _errors(cell, welcore.fit(samples, model=cell.fitted_model, estimator="spline", **options))
     found = _errors(cell, welcore.fit(samples, model=cell.fitted_model, **options))
     return found | _other_error(cell, samples, "paper", PAPER)
 
@@ -131,7 +135,7 @@ def _tests(cell: Cell, result: Any) -> Measures:
     return {"slope test": result.pvalue[slope] <= LEVEL, "equality test": result.equality_test().pvalue <= LEVEL}
 
 
-def _warnings(cell: Cell, result: Any) -> Measures:
+def _warnings(cell: Cell, result: Any, covers: float) -> Measures:
     """Notes take further fits, so they are read only where one is expected."""
     if cell.method == "spline":
         kind = "spline"
@@ -141,7 +145,8 @@ def _warnings(cell: Cell, result: Any) -> Measures:
         kind = "few bins"
     else:
         return {}
-    return {"warned": any(re.search(WARNINGS[kind], note, re.IGNORECASE) for note in result.notes)}
+    warned = any(re.search(WARNINGS[kind], note, re.IGNORECASE) for note in result.notes)
+    return {"warned": warned, "covers or warned": warned or covers}
 
 
 def _alternatives(cell: Cell, samples: Samples) -> Measures:

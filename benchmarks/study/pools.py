@@ -29,6 +29,13 @@ class Pool:
         kept = (cell for cell in self.cells if all(getattr(cell, name) in choices[name] for name in choices))
         return Pool({cell: self.cells[cell] for cell in kept})
 
+    def split(self, *names: str) -> "dict[tuple[Any, ...], Pool]":
+        """A pool for each combination of these attributes, in the order of the cells."""
+        parts: dict[tuple[Any, ...], dict[Cell, list[Measures]]] = {}
+        for cell, runs in self.cells.items():
+            parts.setdefault(tuple(getattr(cell, name) for name in names), {})[cell] = runs
+        return {key: Pool(cells) for key, cells in parts.items()}
+
     def __iter__(self) -> Iterator[Measures]:
         return (run for runs in self.cells.values() for run in runs)
 
@@ -41,8 +48,17 @@ class Pool:
     def mean(self, name: str) -> Figure | None:
         return _mean(self.values(name))
 
+    def rate(self, name: str) -> Figure | None:
+        """In percent. The error is at least one run's share, so that 20 of 20 does not look certain."""
+        mean = self.mean(name)
+        return mean and Figure(100 * mean.value, 100 * max(mean.error, 1 / mean.runs), mean.runs)
+
     def root_mean_square(self, name: str) -> Figure | None:
         return _root(_mean(self.values(name) ** 2))
+
+    def bias_in_deviations(self, name: str) -> Figure | None:
+        errors = self.values(name)
+        return _mean(errors / errors.std(ddof=1)) if len(errors) > 1 else None
 
     def over_bound(self, name: str) -> Figure | None:
         """The root mean square error, with each run's divided by the bound of its own cell."""
