@@ -8,9 +8,13 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from welcore._data.columns import Labels, as_column, as_finite, as_labels, is_missing, label_of
+from welcore._data.columns import as_column, as_finite, as_labels, is_missing, label_of
 from welcore._data.errors import DataError
+from welcore._data.factors import Expansion, Factor, main_effects
+from welcore._data.formula import Formula, Variable
 from welcore._data.frozen import Floats, FrozenMapping, Ints
+
+MAX_LEVELS = 200
 
 Column = NDArray[Any]  # floats, or text for a category
 Levels = Mapping[str, tuple[str, ...]]
@@ -118,7 +122,8 @@ class Terms:
     terms: Mapping[str, tuple[int, ...]] = attrs.field(factory=FrozenMapping)  # each term's columns in the matrix
     is_level: tuple[bool, ...] = ()  # the column indicates a level of a category
     typical: Mapping[str, float | str] = attrs.field(factory=FrozenMapping)  # each covariate's median or first level
-    levels: Levels = attrs.field(factory=FrozenMapping)  # of each covariate that is a category
+    factors: tuple[Factor, ...] = ()
+    expansion: Expansion | None = None  # None where each factor is a term
 
     @classmethod
     def of(cls, covariates: Sequence[Covariates | None], labels: Sequence[str]) -> Self:
@@ -127,48 +132,63 @@ class Terms:
         if not groups:
             return cls()
         pooled = {name: np.concatenate([group[name] for group in groups]) for name in groups[0]}
-        levels = {name: _levels(name, column, groups) for name, column in pooled.items() if column.dtype.kind == "U"}
-        typical = {name: levels[name][0] if name in levels else float(np.median(pooled[name])) for name in pooled}
-        names: list[str] = []
-        is_level: list[bool] = []
-        terms = {}
-        for name in pooled:
-            own = [f"{name}={level}" for level in levels[name][1:]] if name in levels else [name]
-            terms[name] = tuple(range(len(names), len(names) + len(own)))
-            names += own
-            is_level += [name in levels] * len(own)
-        return cls(tuple(names), FrozenMapping(terms), tuple(is_level), FrozenMapping(typical), FrozenMapping(levels))
+        formula = Formula.of_columns(pooled) if groups[0].formula is None else Formula.parse(groups[0].formula)
+        _require_columns(formula.columns, pooled)
+        factors = tuple(_factor(variable, pooled[variable.column], groups) for variable in formula.variables)
+        typical: dict[str, float | str] = {}
+        for factor in factors:
+            if factor.levels:
+                typical[factor.name] = factor.levels[0]
+            else:
+                typical.setdefault(factor.name, float(np.median(pooled[factor.name])))
+
+        expansion = None if formula.is_sum else Expansion.of(formula.code, factors, _values(factors, pooled))
+        layout = main_effects(factors) if expansion is None else expansion.layout
+        names = tuple(column.name for column in layout)
+        if not names or len(set(names)) < len(names):
+            raise DataError(f"covariates: the terms must be distinct, and at least one, not {list(names)}")
+        terms = {column.term: tuple(at for at, of in enumerate(layout) if of.term == column.term) for column in layout}
+        is_level = tuple(column.is_level for column in layout)
+        return cls(names, FrozenMapping(terms), is_level, FrozenMapping(typical), factors, expansion)
 
     def matrix(self, columns: Columns) -> Floats:
         """(rows, p) for a sample's covariates, or for new values. A single value stands for every row."""
-        given = self._checked(columns)
-        if not given:
+        if not self.factors:
             return np.empty((1, 0))
+        values = _values(self.factors, _named_columns(columns))
+        if self.expansion is not None:
+            return self.expansion.matrix(values)
         blocks = [
-            column[:, None] == np.array(self.levels[name][1:]) if name in self.levels else column[:, None]
-            for name, column in given.items()
+            column[:, None] == np.arange(1, len(factor.levels)) if factor.levels else column[:, None]
+            for factor, column in zip(self.factors, values, strict=True)
         ]
         return np.hstack(blocks, dtype=np.float64)
 
-    def _checked(self, source: Columns) -> dict[str, NDArray[Any]]:
-        given = _named_columns(source)
-        columns: dict[str, NDArray[Any]] = {}
-        for name in self.typical:
-            if name not in given:
-                raise DataError(f"covariates: {name!r} is missing. The model needs {', '.join(self.typical)}")
-            values = [np.asarray(given[name]).item()] if np.ndim(given[name]) == 0 else given[name]
-            columns[name] = (as_labels if name in self.levels else _as_numbers)(values, _label(name))
-        for name, levels in self.levels.items():
-            unseen = columns[name][~np.isin(columns[name], levels)]
-            if unseen.size:
-                raise DataError(
-                    f"{_label(name)}: the data have no level {str(unseen[0])!r}, only {', '.join(map(repr, levels))}"
-                )
-        try:
-            return dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
-        except ValueError:
-            lengths = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
-            raise DataError(f"covariates: the columns differ in length: {lengths}") from None
+
+def _require_columns(needed: Sequence[str], given: Mapping[str, Any]) -> None:
+    for name in needed:
+        if name not in given:
+            raise DataError(f"covariates: {name!r} is missing. The model needs {', '.join(dict.fromkeys(needed))}")
+
+
+def _values(factors: Sequence[Factor], given: Mapping[str, Any]) -> Sequence[Column]:
+    """A column for each factor, all of one length: numbers, or the index of each row's level."""
+    _require_columns([factor.name for factor in factors], given)
+    columns = []
+    for factor in factors:
+        values = given[factor.name]
+        values = [np.asarray(values).item()] if np.ndim(values) == 0 else values
+        columns.append(_level_indices(values, factor) if factor.levels else _as_numbers(values, _label(factor.name)))
+    try:
+        return np.broadcast_arrays(*columns)
+    except ValueError:
+        lengths = ", ".join(f"{factor.name} has {len(column)}" for factor, column in zip(factors, columns, strict=True))
+        raise DataError(f"covariates: the columns differ in length: {lengths}") from None
+
+
+def _level_indices(values: Any, factor: Factor) -> Ints:
+    labels, which = np.unique(as_labels(values, _label(factor.name)), return_inverse=True)
+    return np.array([factor.index(label) for label in labels.tolist()], dtype=np.int64)[which]
 
 
 def _alike(covariates: Sequence[Covariates | None], labels: Sequence[str]) -> list[Covariates]:
@@ -188,16 +208,23 @@ def _alike(covariates: Sequence[Covariates | None], labels: Sequence[str]) -> li
     return groups if first else []
 
 
-def _levels(name: str, column: Labels, groups: Sequence[Covariates]) -> tuple[str, ...]:
-    """The levels that occur: in their declared order, or else sorted."""
-    present = sorted_levels(np.unique(column).tolist())
+def _factor(variable: Variable, column: Column, groups: Sequence[Covariates]) -> Factor:
+    """A category gets the levels that occur: its reference, then in their declared order, or else sorted."""
+    name = variable.column
+    if column.dtype.kind != "U" and not variable.is_category:
+        return Factor(name)
+    present = _sorted_levels([label_of(value) for value in np.unique(column).tolist()])
     if len(present) == 1:
         raise DataError(f"{_label(name)} is constant: every row is {present[0]!r}. Leave it out")
-    declared = [level for group in groups for level in group.levels.get(name, ())]
-    return tuple(dict.fromkeys([*(level for level in declared if level in present), *present]))
+    if len(present) > MAX_LEVELS:
+        raise DataError(f"{_label(name)} is a category of {len(present):,} levels, above the limit of {MAX_LEVELS}")
+    first = [level for group in groups for level in group.levels.get(name, ()) if level in present]
+    if variable.reference is not None:
+        first.insert(0, present[Factor(name, tuple(present)).index(variable.reference)])
+    return Factor(name, tuple(dict.fromkeys([*first, *present])))
 
 
-def sorted_levels(levels: Sequence[str]) -> list[str]:
+def _sorted_levels(levels: Sequence[str]) -> list[str]:
     """As numbers if all of them are, so that 10 comes after 9."""
     try:
         return sorted(levels, key=float)
