@@ -53,6 +53,7 @@ def test_terms_know_their_columns():
     assert dict(terms.terms) == {"dose": (0, 1), "sex": (2,), "age": (3,), "dose:sex": (4, 5), "age:sex": (6,)}
     assert terms.is_level == (True, True, True, False, True, True, False)
     assert dict(terms.typical) == {"dose": "0", "sex": "f", "age": 45}
+    assert terms.levels == {"dose": ("0", "2", "10"), "sex": ("f", "m")}
 
 
 def test_a_spline_has_its_knots_from_all_groups():

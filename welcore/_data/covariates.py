@@ -151,6 +151,11 @@ class Terms:
         is_level = tuple(column.is_level for column in layout)
         return cls(names, FrozenMapping(terms), is_level, FrozenMapping(typical), factors, expansion)
 
+    @property
+    def levels(self) -> Levels:
+        """Of each covariate that is a category, the reference first."""
+        return {factor.name: factor.levels for factor in self.factors if factor.levels}
+
     def matrix(self, columns: Columns) -> Floats:
         """(rows, p) for a sample's covariates, or for new values. A single value stands for every row."""
         if not self.factors:
