@@ -45,7 +45,7 @@ def maximise(rows: Rows, masses: Floats, scratch: Scratch) -> float:
             _em_step(rows, point, scratch)
         # A step need be no more exact than the model itself, until steps fail: light rows show only in the last digits.
         slack = max(gap * min(gap, 0.05) * looseness, TOLERANCE / 100)
-        newton_step(point, slack, thorough, step, scratch)
+        newton_step(point, slack, thorough, looseness < 1 or steps >= 2 * _HASTY_STEPS, step, scratch)
         length = _line_search(rows, point, step, origin, scratch)
         looseness *= 0.01 if thorough and length < 1 else 1.0
         thorough |= length < 1 or steps >= _HASTY_STEPS

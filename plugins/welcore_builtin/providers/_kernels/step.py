@@ -14,6 +14,8 @@ _LEAST_SHARE = 0.25
 _UPWARD = TOLERANCE / 2
 # Releasing cells can cycle, so it ends after this many rounds. Pinning cannot.
 _RELEASE_ROUNDS = 8
+# Less than one cell in this many is not worth another round.
+_FEW = 1_000
 
 
 class Model(NamedTuple):
@@ -26,11 +28,12 @@ class Model(NamedTuple):
 
 
 @inlined
-def newton_step(point: Point, slack: float, thorough: bool, step: Floats, scratch: Scratch) -> None:
+def newton_step(point: Point, slack: float, thorough: bool, strict: bool, step: Floats, scratch: Scratch) -> None:
     """Fill in the `step` in each cell's mass.
 
     Cells that would fall through their floor are pinned to it, and the rest are solved for again. That may pin too
-    many, so a `thorough` step also releases the cells that the model would then rather fill.
+    many, so a `thorough` step also releases the cells that the model would then rather fill. In a large sample
+    each round sinks a few more cells somewhere. Unless the step is `strict`, these borrow from their neighbours.
     """
     cells = scratch.indices[0]
     model = _model_on_candidates(point, cells, beyond(scratch, 0, 1))
@@ -42,15 +45,18 @@ def newton_step(point: Point, slack: float, thorough: bool, step: Floats, scratc
     fill(free, 1)
     for attempt in range(size + _RELEASE_ROUNDS):
         _maximise_model(model, free, attempt > 0, slack, change, scratch)
-        switched = False
+        switched = 0
         if thorough and 0 < attempt < _RELEASE_ROUNDS:
             _slope_after(model, change, slope, scratch)
             switched = _release(slope, slack, free)
         for k in range(size):
             sinks = (free[k] > 0) & (change[k] < -model.room[k])
             free[k] -= sinks
-            switched |= sinks
-        if not switched:
+            switched += sinks
+        if switched == 0:
+            break
+        if switched * _FEW < size and not strict:
+            _borrow(model.room, change)
             break
 
     fill(step, 0.0)
@@ -125,6 +131,17 @@ def _pin(room: Floats, free: Indices, change: Floats) -> None:
 
 
 @kernel
+def _borrow(room: Floats, change: Floats) -> None:
+    """Lift each `change` to its floor, at the cost of the next cells, or at the far end of those before."""
+    owed = 0.0
+    for turn in range(2 * len(change)):
+        k = min(turn, 2 * len(change) - 1 - turn)
+        wanted = change[k] - owed
+        change[k] = max(wanted, -room[k])
+        owed = change[k] - wanted
+
+
+@kernel
 def _slope_after(model: Model, change: Floats, slope: Floats, scratch: Scratch) -> None:
     """Fill in the model's `slope`, up to a constant, after a `change` in the masses."""
     shift, product = scratch.floats[0], scratch.floats[1]
@@ -140,15 +157,15 @@ def _slope_after(model: Model, change: Floats, slope: Floats, scratch: Scratch) 
 
 
 @kernel
-def _release(slope: Floats, slack: float, free: Indices) -> bool:
-    """Free the pinned cells whose slope is clearly above that of the free cells, and say whether there were any."""
+def _release(slope: Floats, slack: float, free: Indices) -> int:
+    """Free the pinned cells whose slope is clearly above that of the free cells, and count them."""
     level = 0.0
     for k in range(len(free) - 1, -1, -1):
         level = slope[k] if free[k] else level
-    released = False
+    released = 0
     for k in range(len(free)):
         if free[k]:
             level = slope[k]
         elif slope[k] > level + slack:
-            free[k], released = 1, True
+            free[k], released = 1, released + 1
     return released
