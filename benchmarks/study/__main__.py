@@ -109,7 +109,7 @@ def try_cell(
 ) -> None:
     """Print every measure of one design, and keep nothing."""
     model = model or DESIGNS[design].models[0]
-    names = [name for name in DESIGNS[design].populations_for(model) if population in (name, POPULATIONS[name].half)]
+    names = [name for name in DESIGNS[design].populations if population in (name, POPULATIONS[name].half)]
     cells = [Cell(design, name, n, truth, model, estimator) for name in names]
     if not cells:
         raise click.UsageError(f"{design} takes the populations {', '.join(DESIGNS[design].populations)}")

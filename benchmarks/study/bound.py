@@ -14,8 +14,11 @@ ROWS = 20_000
 _KNOTS_AT = np.concatenate([[1e-4, 1e-3, 0.005], np.linspace(0.02, 0.98, 45), [0.99, 0.995, 0.999, 0.9999]])
 
 
-def bound(cell: Cell) -> float:
-    """For the logistic model in two groups, as a share of the slope."""
+def bound(cell: Cell) -> float | None:
+    """As a share of the slope. It is computed for the logistic model in two groups, without covariates."""
+    design = DESIGNS[cell.design]
+    if cell.model != "logistic" or len(cell.labels) != 2 or design.cohort or design.in_bins:
+        return None
     return _for_one_subject(cell.design, cell.population) / np.sqrt(cell.n) / abs(cell.unit)
 
 
@@ -38,8 +41,7 @@ def _for_one_subject(design_name: str, population: str) -> float:
         scores = _scores(each, terms, record(evenly_spread, rng))
         information = information + size * scores.T @ scores / ROWS
     explained = information[-1, :-1] @ np.linalg.pinv(information[:-1, :-1], 1e-10) @ information[:-1, -1]
-    efficient = information[-1, -1] - explained
-    return float(efficient**-0.5) if efficient > 1e-8 * information[-1, -1] else np.inf
+    return float((information[-1, -1] - explained) ** -0.5)
 
 
 def _scores(law: Law, terms: Floats, sample: Sample) -> Floats:
@@ -50,4 +52,5 @@ def _scores(law: Law, terms: Floats, sample: Sample) -> Floats:
     first = np.maximum(np.searchsorted(law.edges, sample.left, "right") - 1, 0)
     after = np.where(np.isinf(sample.right), len(masses), np.searchsorted(law.edges, sample.right))
     totals = beyond[first] - beyond[np.maximum(after, first + 1)]
-    return totals[:, :-1] / totals[:, -1:] - masses @ terms
+    possible = totals[:, -1] > 0  # rounding can move a value to where there is no mass
+    return totals[possible, :-1] / totals[possible, -1:] - masses @ terms

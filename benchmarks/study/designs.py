@@ -21,13 +21,11 @@ from benchmarks.study.recording import (
     uniform,
 )
 
-FINITE = ("exponential", "lognormal", "gamma", "weibull", "bimodal", "light", "spike", "heavy")
-# A cured subject needs a last visit.
-ALL = (*FINITE, "cured")
+_POSITIVE = ("exponential", "lognormal", "gamma", "weibull", "bimodal", "light", "spike", "heavy")
 # A value that is rounded to 0 has no logarithm.
-_LINEAR = tuple(name for name in FINITE if name != "lognormal")
+_LINEAR = tuple(name for name in _POSITIVE if name != "lognormal")
 # The others have next to no mass at the late visits.
-_LONG = ("exponential", "lognormal", "bimodal", "spike", "heavy", "cured")
+_LONG = ("exponential", "lognormal", "bimodal", "spike", "heavy")
 # With no unbiased sample, the estimate has a finite variance only if 1/X has a finite mean.
 _AWAY_FROM_0 = ("lognormal", "gamma", "weibull", "bimodal", "light")
 _EXPOSURES = ("lognormal", "gamma", "bimodal", "spike")
@@ -37,19 +35,19 @@ BOTH = ("logistic", "length-biased")
 
 @dataclass(frozen=True)
 class Design:
-    """`sizes` are multiples of n, and `scale` multiplies the population's values."""
+    """`sizes` are multiples of n, and `scale` multiplies the population's values.
+
+    If every group is `in_bins`, only a smooth f fixes the slope, and so there is no information bound.
+    """
 
     about: str
     recordings: tuple[Recording, ...]
-    populations: tuple[str, ...] = ALL
+    populations: tuple[str, ...] = _POSITIVE
     sizes: tuple[float, ...] = (1, 1)
     scale: float = 1
     models: tuple[str, ...] = BOTH
     cohort: Cohort | None = None
-
-    def populations_for(self, model: str) -> list[str]:
-        """The cured have no length by which to be sampled."""
-        return [name for name in self.populations if model == "logistic" or name != "cured"]
+    in_bins: bool = False
 
 
 _RIGHT = right(exponential(4))
@@ -61,12 +59,12 @@ _BATCHES = below(0.3, 0.6, 0.9, shares=(0.5, 0.3, 0.2)), below(0.3, 0.6, 0.9, sh
 _LOGISTIC = ("logistic",)
 
 _SCHEMES = {
-    "complete": Design("no censoring", (complete,) * 2, FINITE),
+    "complete": Design("no censoring", (complete,) * 2),
     "right": Design("dropout at Exp(4)", (_RIGHT,) * 2),
     "doubly": Design("seen from Exp(0.4) for a further Exp(4)", (_DOUBLY,) * 2),
     "case 1": Design("one visit at Exp(1.5)", (_CASE1,) * 2),
     "case 2": Design("visits at Exp(0.8) and Exp(1.5) later", (_CASE2,) * 2),
-    "partly": Design("half exact, half as case 2", (_PARTLY,) * 2, FINITE),
+    "partly": Design("half exact, half as case 2", (_PARTLY,) * 2),
 }
 
 _UNEQUAL = {
@@ -74,7 +72,7 @@ _UNEQUAL = {
     "unequal follow-up": Design(
         "dropout at Exp(6); follow-up ends at 3 and at 1.5", (right(exponential(6), 3), right(exponential(6), 1.5))
     ),
-    "unequal limits": Design("detection limits 0.5 and 0.9", (below(0.5), below(0.9)), FINITE),
+    "unequal limits": Design("detection limits 0.5 and 0.9", (below(0.5), below(0.9))),
     "mixed schemes": Design("right-censored against case 2", (_RIGHT, _CASE2)),
     "normal case 1": Design("one visit in (−1, 3.5)", (case1(uniform(-1, 3.5)),) * 2, ("normal",), models=_LOGISTIC),
 }
@@ -91,29 +89,30 @@ _NARROW = {
 _THIN = {
     "heavy dropout": Design("dropout at Exp(0.5) and at Exp(5)", (right(exponential(0.5)), right(exponential(5)))),
     "dropout in both": Design("dropout at Exp(0.7)", (right(exponential(0.7)),) * 2),
-    "rare lower limit": Design(
-        "a detection limit of 0.9, but 0.2 for 1%", (below(0.2, 0.9, shares=(0.01, 0.99)),) * 2, FINITE
-    ),
-    "limits by batch": Design("limits 0.3, 0.6 and 0.9, in other shares in each group", _BATCHES, FINITE),
+    "rare lower limit": Design("a detection limit of 0.9, but 0.2 for 1%", (below(0.2, 0.9, shares=(0.01, 0.99)),) * 2),
+    "limits by batch": Design("limits 0.3, 0.6 and 0.9, in other shares in each group", _BATCHES),
     "one tenth": Design("dropout at Exp(4); 2.5 n against 0.25 n", (_RIGHT,) * 2, sizes=(2.5, 0.25)),
 }
 
 _COARSE = {
-    "years against exact": Design("exact against whole years; mean 2", (complete, binned(1)), FINITE, scale=2),
-    "two schedules": Design("visits 1 apart and 1.5 apart; mean 3", (binned(1), binned(1.5)), FINITE, scale=3),
-    "yearly visits": Design("whole years in both groups; mean 2", (binned(1),) * 2, FINITE, scale=2),
-    "yearly, mean 1": Design("whole years in both groups", (binned(1),) * 2, ("exponential",), models=BOTH[1:]),
+    "years against exact": Design("exact against whole years; mean 2", (complete, binned(1)), scale=2),
+    "two schedules": Design("visits 1 apart and 1.5 apart; mean 3", (binned(1), binned(1.5)), scale=3, in_bins=True),
+    "yearly visits": Design("whole years in both groups; mean 2", (binned(1),) * 2, scale=2, in_bins=True),
+    "yearly, mean 1": Design(
+        "whole years in both groups", (binned(1),) * 2, ("exponential",), models=BOTH[1:], in_bins=True
+    ),
     "yearly with dropout": Design(
         "yearly visits until dropout at Exp(4) and at Exp(12); mean 3",
         (binned(1, dropout=exponential(4)), binned(1, dropout=exponential(12))),
         scale=3,
+        in_bins=True,
     ),
     "quantification band": Design(
-        "detected from 0.2 and 0.3, quantified from 0.5 and 1", (banded(0.2, 0.5), banded(0.3, 1)), FINITE
+        "detected from 0.2 and 0.3, quantified from 0.5 and 1", (banded(0.2, 0.5), banded(0.3, 1))
     ),
     "jittered visits": Design("ten yearly visits, each within ±0.15; mean 2", (jittered(10, 0.15),) * 2, scale=2),
     "jittered against exact": Design(
-        "exact against ten yearly visits, each within ±0.15; mean 2", (complete, jittered(10, 0.15)), FINITE, scale=2
+        "exact against ten yearly visits, each within ±0.15; mean 2", (complete, jittered(10, 0.15)), scale=2
     ),
     "rounded in one group": Design(
         "exact against the nearest whole number, entered as exact; mean 5",
@@ -132,14 +131,15 @@ _COARSE = {
     "heaping as intervals": Design(
         "10% and 70% known only to the nearest 5; mean 10",
         (partly(0.9, nearest_five), partly(0.3, nearest_five)),
-        FINITE,
         scale=10,
     ),
 }
 
 _FEW_BINS = {
-    "three bins": Design("cut at 0.75 and 1.5 in both groups", (binned(0.75, 1.5),) * 2, models=_LOGISTIC),
-    "four bins": Design("exact against cuts at 0.75, 1.5 and 2.25", (complete, binned(0.75, 2.25)), FINITE),
+    "three bins": Design(
+        "cut at 0.75 and 1.5 in both groups", (binned(0.75, 1.5),) * 2, models=_LOGISTIC, in_bins=True
+    ),
+    "four bins": Design("exact against cuts at 0.75, 1.5 and 2.25", (complete, binned(0.75, 2.25))),
 }
 
 _TAILS = {
@@ -156,14 +156,14 @@ _TAILS = {
     "never the event": Design(
         "dropout at Exp(6); follow-up ends at 4", (right(exponential(6), 4),) * 2, ("cured",), models=_LOGISTIC
     ),
+    "never the event, case 2": Design("case 2", (_CASE2,) * 2, ("cured",), models=_LOGISTIC),
 }
 
 _MANY = {
     "three groups": Design(
         "right-censored, case 2 and a limit of 0.5; 1.5 n, n and 0.6 n",
         (_RIGHT, _CASE2, below(0.5)),
-        FINITE,
-        (1.5, 1, 0.6),
+        sizes=(1.5, 1, 0.6),
     ),
     "three follow-ups": Design(
         "dropout at Exp(6); follow-up ends at 6, 5 and 1.5; n, 1.4 n and 0.7 n",
@@ -173,8 +173,7 @@ _MANY = {
     "six groups": Design(
         "right, complete, doubly, case 2, partly and a limit of 0.5; from 0.5 n to 1.5 n",
         (_RIGHT, complete, _DOUBLY, _CASE2, _PARTLY, below(0.5)),
-        FINITE,
-        (1.5, 0.5, 1, 1.2, 0.7, 0.8),
+        sizes=(1.5, 0.5, 1, 1.2, 0.7, 0.8),
         models=_LOGISTIC,
     ),
 }

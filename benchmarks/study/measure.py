@@ -15,7 +15,7 @@ from benchmarks.study.populations import POPULATIONS
 
 RESAMPLES = 99
 LEVEL = 0.05
-PAPER = {"window": "common", "placement": "right"}
+COMMON = {"window": "common", "placement": "right"}
 # The notes that are counted, by words that only they have.
 WARNINGS = {
     "dependent censoring": r"censoring.*depends? on",
@@ -62,7 +62,7 @@ def _weighted(cell: Cell, samples: Samples, resamples: int, run: int, options: d
     if DESIGNS[cell.design].cohort:
         found |= _alternatives(cell, samples)
     elif cell.truth == "effect":
-        found |= _other_error(cell, samples, "paper", PAPER)
+        found |= _common_error(cell, samples)
     if resamples:
         found["no resampling"] = _coverage(cell, fit, fit.confidence_interval())["covers"]
     if resamples and cell.truth == "effect" and len(samples) == 2 and not DESIGNS[cell.design].cohort:
@@ -88,7 +88,7 @@ def _estimates(cell: Cell, samples: Samples, resamples: int, run: int, options: 
     if cell.estimator == "spline":
         return _errors(cell, welcore.fit(samples, model=cell.fitted_model, estimator="spline", **options))
     found = _errors(cell, welcore.fit(samples, model=cell.fitted_model, **options))
-    return found | _other_error(cell, samples, "paper", PAPER)
+    return found | _common_error(cell, samples)
 
 
 def _debiased(cell: Cell, samples: Samples, resamples: int, run: int) -> Measures:
@@ -112,9 +112,10 @@ def _errors(cell: Cell, fit: welcore.Fit) -> Measures:
     return {"error": next(iter(errors.values())) / cell.unit} | {f"error {name}": errors[name] for name in errors}
 
 
-def _other_error(cell: Cell, samples: Samples, name: str, options: dict[str, str]) -> Measures:
+def _common_error(cell: Cell, samples: Samples) -> Measures:
+    """With one hard-edged window, and each mass at the right end of its cell."""
     try:
-        return {f"{name} error": _errors(cell, welcore.fit(samples, model=cell.fitted_model, **options))["error"]}
+        return {"common error": _errors(cell, welcore.fit(samples, model=cell.fitted_model, **COMMON))["error"]}
     except welcore.WelcoreError:
         return {}
 

@@ -68,7 +68,7 @@ def _cells_of(name: str) -> Iterator[tuple[Cell, float]]:
         if model not in design.models:
             continue
         for half in HALVES:
-            populations = [each for each in design.populations_for(model) if POPULATIONS[each].half == half]
+            populations = [each for each in design.populations if POPULATIONS[each].half == half]
             for population in populations:
                 for n, share in by_size.items():
                     yield Cell(name, population, n, truth, model, method), share / len(populations)

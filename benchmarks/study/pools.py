@@ -62,8 +62,16 @@ class Pool:
 
     def over_bound(self, name: str) -> Figure | None:
         """The root mean square error, with each run's divided by the bound of its own cell."""
-        ratios = [run[name] / bound(cell) for cell, runs in self.cells.items() for run in runs if name in run]
+        ratios = [run[name] / least for least, runs in self._bounded() for run in runs if name in run]
         return _root(_mean(np.square(ratios)))
+
+    def least_error(self) -> float | None:
+        """The cells' information bounds, pooled as their errors are."""
+        bounds = [least for least, runs in self._bounded() for _ in runs]
+        return float(np.sqrt(np.mean(np.square(bounds)))) if bounds else None
+
+    def _bounded(self) -> list[tuple[float, list[Measures]]]:
+        return [(least, runs) for cell, runs in self.cells.items() if (least := bound(cell))]
 
     def ratio(self, name: str, other: str) -> Figure | None:
         """Of two root mean square errors, on the runs that have both."""

@@ -153,32 +153,33 @@ def _errors(study: Pool) -> Iterator[str]:
     weighted, spline = {"estimator": "weighted"}, {"estimator": "spline"}
     yield "## Errors of β at n = 1,000"
     yield (
-        'The paper\'s rules are `window="common", placement="right"`, on the same data. The bound is the least error '
-        "of an estimator that assumes nothing about f. Where both groups share their bins, only a smooth f fixes β, "
-        "and the bound says little."
+        'Common is `window="common", placement="right"`, on the same data. The bound is the least error of a regular '
+        "estimator that assumes nothing about f. Where both groups are in bins, only a smooth f fixes β, so there is "
+        "no bound."
     )
     columns = {
+        "bound": lambda part: f"{100 * least:.1f}" if (least := part.least_error()) else "",
         "runs": lambda part: runs(part.where(**weighted)),
         "bias": bias(**weighted),
         "error": error(**weighted),
-        "÷ the paper's rules": ratio(lambda part: part.ratio("error", "paper error"), 1.03),
-        "÷ the bound": ratio(lambda part: part.where(**weighted).over_bound("error")),
+        "÷ common": ratio(lambda part: part.ratio("error", "common error"), 1.03),
+        "÷ bound": ratio(lambda part: part.where(**weighted).over_bound("error")),
         "spline: runs": lambda part: runs(part.where(**spline)),
         "spline: bias": bias(**spline),
         "spline: error": error(**spline),
-        "spline ÷ the bound": ratio(lambda part: part.where(**spline).over_bound("error"), 1.15),
+        "spline ÷ bound": ratio(lambda part: part.where(**spline).over_bound("error"), 1.15),
     }
     yield table(pool.where(model="logistic", n=1000), ("design", "half"), columns)
-    yield "### Beside the paper's rules, at other sizes and for θ"
-    yield "The error of the default over that of the paper's rules, and the bias of θ from n = 1,000 on."
+    yield "### Beside the common window, at other sizes and for θ"
+    yield "The error of the default over that of common, and the bias of θ from n = 1,000 on."
     columns = {"runs": runs}
     for heading, where in {"β, n = 200": {"n": 200}, "β, n = 5,000": {"n": 5000}}.items():
         columns[heading] = ratio(
-            lambda part, where=where: part.where(model="logistic", **where).ratio("error", "paper error"), 1.03
+            lambda part, where=where: part.where(model="logistic", **where).ratio("error", "common error"), 1.03
         )
-    columns["θ"] = ratio(lambda part: part.where(model="length-biased").ratio("error", "paper error"))
+    columns["θ"] = ratio(lambda part: part.where(model="length-biased").ratio("error", "common error"))
     columns["bias of θ"] = bias(model="length-biased", n=(1000, 5000))
-    columns["bias by the paper's rules"] = bias("paper error", model="length-biased", n=(1000, 5000))
+    columns["its bias by common"] = bias("common error", model="length-biased", n=(1000, 5000))
     yield table(pool.where(method="weighted", n=LARGE), ("design",), columns)
 
 
