@@ -7,9 +7,15 @@ line before a block changes that:
     <!-- test: save PATH -->     the block is a file
     <!-- test: install PATH -->  first make the package at PATH, here or in the repository, an installed one
     <!-- test: exit CODE -->     the commands end with this status
+
+A `text` block straight after a block that runs must be what that block prints. One that follows the line
+`<!-- output: welcore ... -->` must be what that command prints.
 """
 
+import contextlib
+import difflib
 import importlib
+import io
 import os
 import re
 import shlex
@@ -23,7 +29,7 @@ from typing import NamedTuple
 REPOSITORY = Path(__file__).resolve().parent.parent
 
 _BLOCK = re.compile(
-    r"(?:^[ ]*<!-- test: (?P<mark>[^\n]*?) -->\s*\n)?"
+    r"(?:^[ ]*<!-- (?:test: (?P<mark>[^\n]*?)|output: (?P<command>welcore [^\n]*?)) -->\s*\n)?"
     r"^[ ]*(?P<fence>```+)(?P<language>\w*)[^\n]*\n(?P<code>.*?)^[ ]*(?P=fence)[ ]*$",
     re.MULTILINE | re.DOTALL,
 )
@@ -35,18 +41,26 @@ class Block(NamedTuple):
     line: int
     action: str
     argument: str
+    follows_a_block: bool
 
 
 def blocks(text):
+    last_end = 0
     for match in _BLOCK.finditer(text):
         action, _, argument = (match["mark"] or "").partition(" ")
         if action not in ("", "skip", "save", "install", "exit"):
             raise ValueError(f"unknown mark: {match['mark']}")
         line = text.count("\n", 0, match.start("code"))
-        yield Block(match["language"], textwrap.dedent(match["code"]), line, action, argument)
+        if match["command"]:
+            action, argument = "output", match["command"]
+        follows = last_end > 0 and not text[last_end : match.start()].strip()
+        yield Block(match["language"], textwrap.dedent(match["code"]), line, action, argument, follows)
+        last_end = match.end()
 
 
 def commands(block):
+    if block.action == "output":
+        return [block.argument]
     lines = block.code.replace("\\\n", " ").splitlines() if block.language == "sh" else []
     return [line for line in lines if line.startswith("welcore ")]
 
@@ -68,27 +82,53 @@ def install(project):
 
 
 def run_command(command, expected):
-    status = subprocess.run(f"{shlex.quote(sys.executable)} -m {command}", shell=True).returncode
-    if status != expected:
-        raise SystemExit(f"exit status {status}, not {expected}: {command}")
+    """What it prints. A command that is meant to fail shows its complaint too."""
+    done = subprocess.run(
+        f"{shlex.quote(sys.executable)} -m {command}",
+        shell=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT if expected else None,
+        encoding="utf-8",
+    )
+    if done.returncode != expected:
+        raise SystemExit(f"{done.stdout}exit status {done.returncode}, not {expected}: {command}")
+    return done.stdout
+
+
+def run_block(block, page, namespace):
+    """What the block prints, or None if it holds nothing to run."""
+    if block.action == "skip":
+        return None
+    if block.action == "save":
+        Path(block.argument).parent.mkdir(parents=True, exist_ok=True)
+        Path(block.argument).write_text(block.code, encoding="utf-8")
+        return None
+    if block.action == "install":
+        install(Path(block.argument))
+    if block.language == "python":
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            # Padded, so that a traceback shows the page's own lines.
+            exec(compile("\n" * block.line + block.code, str(page), "exec"), namespace)
+        return printed.getvalue()
+    status = int(block.argument) if block.action == "exit" else 0
+    return "".join(run_command(command, status) for command in commands(block)) if commands(block) else None
+
+
+def differences(shown, printed, place):
+    lines = ([line.rstrip() for line in text.strip("\n").splitlines()] for text in (shown, printed))
+    return list(difflib.unified_diff(*lines, place, "printed", n=0, lineterm=""))
 
 
 def run_page(page):
-    namespace = {"__name__": "__main__"}
+    namespace, last_printed, stale = {"__name__": "__main__"}, None, []
     for block in blocks(page.read_text(encoding="utf-8")):
-        if block.action == "skip":
-            continue
-        if block.action == "save":
-            Path(block.argument).parent.mkdir(parents=True, exist_ok=True)
-            Path(block.argument).write_text(block.code, encoding="utf-8")
-            continue
-        if block.action == "install":
-            install(Path(block.argument))
-        if block.language == "python":
-            # Padded, so that a traceback shows the page's own lines.
-            exec(compile("\n" * block.line + block.code, str(page), "exec"), namespace)
-        for command in commands(block):
-            run_command(command, int(block.argument) if block.action == "exit" else 0)
+        printed = run_block(block, page, namespace)
+        source = last_printed if block.follows_a_block and not block.action else printed
+        if block.language == "text" and source is not None:
+            stale += differences(block.code, source, f"{page.name}, line {block.line}")
+        last_printed = None if block.language == "text" else printed
+    if stale:
+        raise SystemExit("\n".join([*stale, "The page shows other output than its code prints: run docs/refresh.py"]))
 
 
 if __name__ == "__main__":

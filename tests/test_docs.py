@@ -1,4 +1,4 @@
-"""The code in the manual runs, and its links lead somewhere. doc_pages.py says how a block is marked."""
+"""The manual's code runs and prints what the pages show, and its links lead somewhere. See doc_pages.py."""
 
 import os
 import re
@@ -35,7 +35,7 @@ def run(page, folder):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if has_code(page)], ids=name)
-def test_the_code_of_a_page_runs(page, tmp_path):
+def test_the_code_of_a_page_runs_and_prints_what_the_page_shows(page, tmp_path):
     done = run(page, tmp_path)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
 
@@ -60,6 +60,12 @@ def test_the_links_of_a_page_lead_to_files(page):
         ),
         ("```sh\nwelcore \\\n  --no-such-option\n```\n", False),
         ("<!-- test: exit 2 -->\n```sh\nfalse\nwelcore --no-such-option\n```\n", True),
+        ("```python\nprint(1 / 4)\n```\n\n```text\n0.25\n```\n", True),
+        ("```python\nprint(1 / 4)\n```\n\n```text\n0.26\n```\n", False),
+        ("```python\nx = 1\n```\n\n```text\n1\n```\n", False),
+        ("```python\nprint(1 / 4)\n```\nA file:\n```text\n0.26\n```\n", True),
+        ("```sh\nwelcore --version\n```\n```text\nwelcore 0\n```\n", False),
+        ("<!-- output: welcore --version -->\n```text\nwelcore 0\n```\n", False),
     ],
 )
 def test_the_runner_notices_what_fails(text, passes, tmp_path):
