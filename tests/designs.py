@@ -1,10 +1,14 @@
-"""Seeded random samples under each built-in scheme. The censoring suits values on the scale of Exp(1)."""
+"""Seeded random samples under each built-in scheme. The censoring suits values on the scale of Exp(1).
+
+Groups differ in size, since equal ones hide a share that is taken from the wrong group.
+"""
 
 import numpy as np
 
 from welcore import Sample
 
 SCHEMES = ("complete", "right", "left", "current-status", "doubly", "interval", "partly-interval")
+RELEASED = {"window": "common", "placement": "right"}
 
 
 def censor(x, scheme, rng):
@@ -32,10 +36,11 @@ def censor(x, scheme, rng):
 
 
 def tilted_pair(n, scheme, rng, beta=0.5):
-    """Exp(1) and its logistic tilt, for which θ = (ln(1 − β), β)."""
-    return censor(rng.exponential(1, n), scheme, rng), censor(rng.exponential(1 / (1 - beta), n), scheme, rng)
+    """n from Exp(1), and 1.5 n from its logistic tilt, for which θ = (ln(1 − β), β)."""
+    x0, x1 = rng.exponential(1, n), rng.exponential(1 / (1 - beta), 3 * n // 2)
+    return censor(x0, scheme, rng), censor(x1, scheme, rng)
 
 
 def length_biased_pair(n, scheme, rng):
-    """Exp(1) and its length-biased form, for which θ = 1."""
-    return censor(rng.exponential(1, n), scheme, rng), censor(rng.gamma(2, 1, n), scheme, rng)
+    """n from Exp(1), and 0.6 n from its length-biased form, for which θ = 1."""
+    return censor(rng.exponential(1, n), scheme, rng), censor(rng.gamma(2, 1, 3 * n // 5), scheme, rng)

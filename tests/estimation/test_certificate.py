@@ -8,13 +8,12 @@ from numpy import inf
 
 import welcore
 from welcore import ConvergenceError, Distribution, PluginError, Sample, WelcoreWarning
-from welcore._estimation.certificate import certify
 
 FALSE_FIXED_POINT = Sample([10, 20, 20, -inf, -inf, 40], [10, inf, inf, 30, 30, 40])
 
 
 def provider(npmle, **members):
-    return SimpleNamespace(name="demo", schemes=("doubly", "other"), npmle=npmle, **members)
+    return SimpleNamespace(name="demo", schemes=("complete", "doubly", "other"), npmle=npmle, **members)
 
 
 def give_up(sample):
@@ -23,23 +22,26 @@ def give_up(sample):
 
 def test_the_gap_exposes_a_missing_atom():
     # At 30, d = (2/(1/2) + 2/(1/2))/6 = 4/3.
-    loglik, gap = certify(FALSE_FIXED_POINT, Distribution([10, 40], [0.5, 0.5]))
-    assert (loglik, gap) == pytest.approx((6 * np.log(0.5), 1 / 3))
+    with pytest.raises(PluginError, match=r"not the NPMLE.*0\.333"):
+        welcore.npmle(FALSE_FIXED_POINT, provider=provider(lambda sample: Distribution([10, 40], [0.5, 0.5])))
 
 
 def test_the_gap_exposes_a_tiny_false_atom():
-    assert certify(Sample.complete([1, 3]), Distribution([1, 2, 3], [0.5, 1e-13, 0.5]))[1] == 1
+    false = provider(lambda sample: Distribution([1, 2, 3], [0.5, 1e-13, 0.5]))
+    with pytest.raises(PluginError, match="not the NPMLE"):
+        welcore.npmle(Sample.complete([1, 3]), provider=false)
 
 
 def test_the_gap_keeps_its_digits_beside_huge_counts():
     counts = np.array([499_999_999, 1, 500_000_000])
-    assert certify(Sample.complete([1, 2, 3], counts=counts), Distribution([1, 2, 3], counts / 1e9))[1] < 1e-12
+    result = welcore.npmle(Sample.complete([1, 2, 3], counts=counts))
+    assert result.optimality_gap < 1e-12
+    assert result.loglik == pytest.approx(counts @ np.log(counts / 1e9), rel=1e-12)
 
 
 @pytest.mark.parametrize(
     ("npmle", "message"),
     [
-        (lambda sample: Distribution([10, 40], [0.5, 0.5]), "not the NPMLE"),
         (lambda sample: Distribution([40, 10], [0.5, 0.5]), "atoms must increase"),
         (lambda sample: ([10], [1]), "tuple"),
         (lambda sample: 1 / 0, "ZeroDivisionError"),
@@ -61,7 +63,7 @@ def test_the_next_provider_takes_over_unless_one_was_named():
     registry.add_provider(provider(give_up, priority=1000))
     with pytest.warns(WelcoreWarning, match="too hard"):
         result = welcore.npmle(FALSE_FIXED_POINT, registry=registry)
-    assert result.provider == "numba"
+    assert result.provider == welcore.npmle(FALSE_FIXED_POINT).provider
     assert "took over" in result.notes[0]
     with pytest.raises(ConvergenceError, match="too hard"):
         welcore.npmle(FALSE_FIXED_POINT, provider="demo", registry=registry)

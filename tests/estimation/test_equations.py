@@ -38,7 +38,7 @@ def test_complete_data_give_ordinary_logistic_regression(seed, n, basis):
 def test_the_equations_hold_and_the_fitted_distributions_keep_their_mass(seed, scheme0, scheme1, model, window):
     rng = np.random.default_rng(seed)
     samples = censor(rng.exponential(1, 300), scheme0, rng), censor(rng.gamma(1.5, 1, 200), scheme1, rng)
-    fit = welcore.fit(*samples, model=model, window=window)
+    fit = welcore.fit(*samples, model=model, window=window, placement="right")
     sides = []
     for which, npmle in enumerate(fit.npmle):
         phi = np.exp(model.log_phi(npmle.atoms, fit.theta))
@@ -51,7 +51,7 @@ def test_the_equations_hold_and_the_fitted_distributions_keep_their_mass(seed, s
 def test_maximising_the_weighted_likelihood_directly_finds_the_same_answer():
     controls = Sample.right_censored([1, 2, 3, 4, 5.5, 7], [1, 0, 1, 1, 0, 1])
     cases = Sample([0, 2, 4.5, 6, 8], [2.5, 5, 4.5, 6, 8])
-    fit = welcore.fit(controls, cases, window=None)
+    fit = welcore.fit(controls, cases, window=None, placement="right")
     atoms = np.concatenate([npmle.atoms for npmle in fit.npmle])
     weights = np.concatenate((controls.n * fit.npmle[0].masses, cases.n * fit.npmle[1].masses))
     from_cases = np.arange(len(atoms)) >= len(fit.npmle[0].atoms)
@@ -75,8 +75,7 @@ def test_maximising_the_weighted_likelihood_directly_finds_the_same_answer():
 def test_results_do_not_depend_on_row_order_or_the_unit(seed, scheme, unit):
     rng = np.random.default_rng(seed)
     samples = length_biased_pair(150, scheme, rng)
-    order = rng.permutation(150)
-    changed = [Sample(unit * sample.left[order], unit * sample.right[order]) for sample in samples]
+    changed = [Sample(*unit * rng.permutation([sample.left, sample.right], axis=1)) for sample in samples]
     for model, units in [("logistic", [1, unit]), ("length-biased", [unit])]:
         before, after = welcore.fit(*samples, model=model), welcore.fit(*changed, model=model)
         assert_allclose(after.theta * units, before.theta, rtol=1e-7)

@@ -16,7 +16,9 @@ FROM_R = json.loads(Path(__file__).with_name("results_from_r.json").read_text())
 def test_the_fit_agrees_with_r(name, provider):
     samples = welcore.load_example(name)
     for expected in FROM_R[name]["fits"]:
-        fit = welcore.fit(samples, model=expected["model"], window=expected["window"], provider=provider)
+        fit = welcore.fit(
+            samples, model=expected["model"], window=expected["window"], placement="right", provider=provider
+        )
         assert_allclose([npmle.loglik for npmle in fit.npmle], FROM_R[name]["loglik"], atol=1e-5)
         assert_allclose(fit.theta, expected["theta"], rtol=1e-4)
         if "ks_statistic" in expected:

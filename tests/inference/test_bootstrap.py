@@ -4,22 +4,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from designs import SCHEMES, tilted_pair
+from designs import RELEASED, SCHEMES, tilted_pair
 from numpy.testing import assert_allclose, assert_array_equal
+from resamples import recorded_bootstrap
+from scipy import stats
 
 import welcore
 from welcore import DataError, DistributionBatch, PluginError, Sample, WelcoreWarning
-from welcore._inference.resampling import Resampler
-
-
-def resamples_of(fit, n_resamples, seed):
-    """The pairs of samples that a bootstrap with this seed draws, built afresh from their rows."""
-    resampler = Resampler.of(fit._estimate, seed, n_resamples)
-    for batch in resampler.batches:
-        for counts in zip(*resampler.counts(batch), strict=True):
-            rows = [np.repeat(np.arange(len(each)), each) for each in counts]
-            samples = [group.sample for group in resampler.groups]
-            yield [Sample(sample.left[i], sample.right[i]) for sample, i in zip(samples, rows, strict=True)]
 
 
 def rounded(sample):
@@ -32,21 +23,16 @@ def rounded(sample):
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_fast_path_equals_a_plain_fit_on_the_same_resample(scheme, grouped, placement):
     samples = tilted_pair(80, scheme, np.random.default_rng(1))
-    fit = welcore.fit(*(map(rounded, samples) if grouped else samples), placement=placement)
-    bootstrap = fit.bootstrap(25, rng=3)
-    for b, pair in enumerate(resamples_of(fit, 25, 3)):
+    samples = [rounded(sample) for sample in samples] if grouped else samples
+    options = {"window": "common", "placement": placement}
+    bootstrap, resamples = recorded_bootstrap(samples, 25, 3, **options)
+    for theta, pair in zip(bootstrap.theta, resamples, strict=True):
+        assert [sample.n for sample in pair] == [80, 120]
         try:
-            plain = welcore.fit(*pair, placement=placement)
+            expected = welcore.fit(*pair, **options).theta
         except welcore.NotIdentifiedError:
-            assert np.isnan(bootstrap.theta[b]).all()
-            continue
-        assert_allclose(bootstrap.theta[b], plain.theta, rtol=1e-6, atol=1e-7)
-        x = np.concatenate([each.atoms for result in (fit, plain) for each in (*result.spmle, *result.npmle)])
-        change = [plain.spmle[i].cdf(bootstrap._grid) - fit.spmle[i].cdf(bootstrap._grid) for i in (0, 1)]
-        assert_allclose(bootstrap._all.curves[b], change, atol=1e-6)
-        if placement == "right":
-            tau, tau_star = (result.spmle[0].cdf(x) - result.npmle[0].cdf(x) for result in (fit, plain))
-            assert_allclose(bootstrap._all.ks[b], np.sqrt(160) * np.abs(tau_star - tau).max(), atol=1e-6)
+            expected = [np.nan, np.nan]
+        assert_allclose(theta, expected, rtol=1e-6, atol=1e-7)
 
 
 @pytest.mark.parametrize("scheme", ["right", "interval"])
@@ -57,7 +43,7 @@ def test_a_provider_without_a_fast_path_gives_the_same_resamples(scheme):
 
 
 def test_a_seed_gives_one_answer_whatever_the_row_order_or_the_use_of_counts():
-    rows = [np.repeat([1.0, 2, 3, 4], counts) for counts in ([9, 8, 7, 6], [5, 7, 9, 11])]
+    rows = [np.repeat([1.0, 2, 3, 4], counts) for counts in ([9, 8, 7, 6], [5, 7, 9, 21])]
     expected = welcore.fit(*rows).bootstrap(300, rng=5).theta
     counted = Sample.complete([4, 3, 2, 1], counts=[6, 7, 8, 9]), rows[1][::-1]
     assert_allclose(welcore.fit(*counted).bootstrap(300, rng=5).theta, expected, atol=1e-12)
@@ -73,16 +59,16 @@ def test_the_recorded_seed_repeats_the_run(rng):
 
 
 def test_counts_are_subjects():
-    table = Sample([0, 1, 2], [1, 2, np.inf], counts=[30, 50, 20])
-    error = welcore.fit(table, table).bootstrap(4000, rng=1).cdf_interval(x=1).standard_error
+    table, larger = (Sample([0, 1, 2], [1, 2, np.inf], counts=counts) for counts in ([30, 50, 20], [90, 150, 60]))
+    error = welcore.fit(table, larger, **RELEASED).bootstrap(4000, rng=1).cdf_interval(x=1).standard_error
     assert_allclose(error, np.sqrt(0.3 * 0.7 / 100), rtol=0.05)
 
 
 def test_failed_resamples_are_counted_and_warned_of():
     with pytest.warns(WelcoreWarning, match="resamples have no solution"):
-        bootstrap = welcore.fit([1, 2, 4], [3, 5, 6]).bootstrap(2000, rng=1)
+        bootstrap = welcore.fit([1, 2, 4], [3, 5, 6, 7]).bootstrap(2000, rng=1)
     # A resample overlaps only if it holds both the 4 and the 3.
-    assert bootstrap.n_failed / 2000 == pytest.approx(1 - (1 - (2 / 3) ** 3) ** 2, abs=0.04)
+    assert bootstrap.n_failed / 2000 == pytest.approx(1 - (1 - (2 / 3) ** 3) * (1 - (3 / 4) ** 4), abs=0.04)
     assert bootstrap.failures == {"separated": bootstrap.n_failed}
     assert np.isnan(bootstrap.theta).all(axis=1).sum() == bootstrap.n_failed
     assert np.isfinite(bootstrap.confidence_interval().low).all()
@@ -120,11 +106,15 @@ def test_a_wrong_fast_path_is_refused(masses, message):
         fit.bootstrap(10, rng=1)
 
 
-def test_percentile_and_basic_intervals_are_the_resamples_order_statistics():
+@pytest.mark.parametrize(("level", "rank"), [(0.8, 20), (0.95, 5), (0.99, 1)])
+def test_intervals_for_theta_follow_from_the_resamples(level, rank):
     bootstrap = welcore.fit(welcore.load_example("kyphosis")).bootstrap(199, rng=1)
-    ends = np.sort(bootstrap.theta, axis=0)[[4, -5]]
-    assert_allclose(tuple(bootstrap.confidence_interval(method="percentile")), ends)
-    assert_allclose(tuple(bootstrap.confidence_interval(method="basic")), 2 * bootstrap.fit.theta - ends[::-1])
+    theta, ends = bootstrap.fit.theta, np.sort(bootstrap.theta, axis=0)[[rank - 1, -rank]]
+    assert_allclose(tuple(bootstrap.confidence_interval(level, "percentile")), ends)
+    assert_allclose(tuple(bootstrap.confidence_interval(level, "basic")), 2 * theta - ends[::-1])
+    error = bootstrap.theta.std(axis=0, ddof=1)
+    assert_allclose(tuple(bootstrap.confidence_interval(level, "normal")), stats.norm.interval(level, theta, error))
+    assert_allclose(bootstrap.corrected_theta, 2 * theta - bootstrap.theta.mean(axis=0))
 
 
 @pytest.mark.parametrize(

@@ -45,17 +45,18 @@ def test_a_band_is_wider_than_pointwise_limits_but_not_by_much():
     assert (ratio < 2).all()
 
 
-def test_in_a_saturated_table_the_pointwise_interval_is_wilsons():
-    fit = welcore.fit(Sample.complete([0, 1], counts=[30, 70]), Sample.complete([0, 1], counts=[50, 50]))
-    expected = stats.binomtest(30, 100).proportion_ci(method="wilson")
-    assert_allclose(tuple(fit.bootstrap(10_000, rng=1).cdf_interval(x=0)), expected, atol=0.003)
+@pytest.mark.parametrize("level", [0.8, 0.95])
+def test_in_a_saturated_table_the_pointwise_interval_is_wilsons(level):
+    fit = welcore.fit(Sample.complete([0, 1], counts=[30, 70]), Sample.complete([0, 1], counts=[20, 20]))
+    expected = stats.binomtest(30, 100).proportion_ci(level, method="wilson")
+    assert_allclose(tuple(fit.bootstrap(10_000, rng=1).cdf_interval(level, x=0)), expected, atol=0.003)
 
 
 def test_large_samples_keep_their_precision_on_a_thinned_grid():
     """Under φ = θ both samples are one, so the errors are those of 100,000 exponential values."""
     rng = np.random.default_rng(1)
     same = welcore.model("biased-sampling", power=0)
-    result = welcore.fit(rng.exponential(1, 50_000), rng.exponential(1, 50_000), model=same).bootstrap(399, rng=1)
+    result = welcore.fit(rng.exponential(1, 30_000), rng.exponential(1, 70_000), model=same).bootstrap(399, rng=1)
     for low, high in (result.quantile_interval(), result.mean_interval()):
         assert_allclose(high - low, 2 * 1.96 / np.sqrt(100_000), rtol=0.2)
 
@@ -82,8 +83,8 @@ def test_a_quantile_that_is_not_reached_says_so():
 
 
 def test_limits_allow_for_mass_anywhere_in_its_cell():
-    table = Sample([0, 10], [10, 20], counts=[7000, 3000])
-    result = welcore.fit(table, table).bootstrap(199, rng=1)
+    tables = (Sample([0, 10], [10, 20], counts=counts) for counts in ([7000, 3000], [2800, 1200]))
+    result = welcore.fit(*tables).bootstrap(199, rng=1)
     assert tuple(result.quantile_interval()) == (0, 10)
     assert_allclose(tuple(result.cdf_interval(x=15)), (0.7, 1), atol=0.02)
     with pytest.warns(WelcoreWarning, match="anywhere from 3 to 13"):

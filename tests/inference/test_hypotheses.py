@@ -22,7 +22,7 @@ def test_with_nothing_left_out_equality_is_the_comparison_of_means():
 
 
 def test_groups_can_differ_with_no_slope():
-    samples = [Sample([1, 2, 2], [1, 2, np.inf], counts=counts) for counts in ([20, 20, 160], [40, 40, 120])]
+    samples = [Sample([1, 2, 2], [1, 2, np.inf], counts=counts) for counts in ([20, 20, 160], [60, 60, 180])]
     fit = welcore.fit(*samples)
     assert_allclose(fit.theta, [np.log(2), 0], atol=1e-9)
     for result in (fit, fit.bootstrap(999, rng=1)):
@@ -37,7 +37,7 @@ def test_a_model_without_equality_says_so():
 
 
 def test_a_saturated_model_is_not_said_to_have_been_tested():
-    fit = welcore.fit(Sample.complete([0, 1], counts=[30, 70]), Sample.complete([0, 1], counts=[50, 50]))
+    fit = welcore.fit(Sample.complete([0, 1], counts=[30, 70]), Sample.complete([0, 1], counts=[20, 20]))
     test = fit.bootstrap(99, rng=1).goodness_of_fit()
     assert (test.pvalue, test.degrees_of_freedom) == (1, 0)
 
@@ -46,7 +46,7 @@ def test_a_saturated_model_is_not_said_to_have_been_tested():
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_wrong_model_is_rejected_by_the_test_that_suits_the_scheme(scheme, model):
     rng = np.random.default_rng(1)
-    wrong = rng.gamma(4, 0.3, 4000) if model == "logistic" else rng.exponential(1, 4000)
+    wrong = rng.gamma(4, 0.3, 6000) if model == "logistic" else rng.exponential(1, 6000)
     fit = welcore.fit(censor(rng.exponential(1, 4000), scheme, rng), censor(wrong, scheme, rng), model=model)
     test = fit.bootstrap(99, rng=1).goodness_of_fit()
     assert test.pvalue <= 0.01
@@ -85,12 +85,12 @@ def test_the_slope_gets_the_p_value_wherever_the_model_lists_it():
 
 
 def test_equality_keeps_its_size_when_the_visits_cover_unequal_ranges():
-    """Without the allowance for bias it rejects one in ten, which 400 runs tell from one in twenty."""
+    """400 runs tell one rejection in ten from one in twenty."""
     rejected = 0
     for seed in range(400):
         rng = np.random.default_rng(seed)
-        visits = rng.uniform(0, 1.5, 200), rng.uniform(0, 3, 200)
-        samples = [Sample.current_status(visit, rng.exponential(1, 200) <= visit) for visit in visits]
+        visits = rng.uniform(0, 1.5, 200), rng.uniform(0, 3, 260)
+        samples = [Sample.current_status(visit, rng.exponential(1, len(visit)) <= visit) for visit in visits]
         with warnings.catch_warnings(action="ignore", category=welcore.WelcoreWarning):
             try:
                 rejected += welcore.fit(*samples).bootstrap(99, rng=seed).equality_test().pvalue <= 0.05

@@ -9,8 +9,6 @@ from scipy import optimize, stats
 import welcore
 from welcore import Sample
 
-CUTOFF = stats.chi2.ppf(0.95, 1)
-
 
 def test_on_two_atoms_the_constraints_fix_the_masses():
     fit = welcore.fit([1, 3], Sample.complete([1, 3], counts=[1, 3]), model="length-biased")
@@ -49,10 +47,12 @@ def test_the_scale_is_one_without_censoring_and_more_with_it(model, pair):
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_interval_for_w0_ends_where_the_ratio_meets_its_cutoff(scheme):
     fit = welcore.fit(*length_biased_pair(200, scheme, np.random.default_rng(1)), model="length-biased")
-    interval = fit.bootstrap(99, rng=1).likelihood_ratio_interval()
+    interval = fit.bootstrap(99, rng=1).likelihood_ratio_interval(0.8)
     assert fit.likelihood_ratio(fit.theta) == pytest.approx(0, abs=1e-9)
     assert interval.low < fit.theta < interval.high
-    assert_allclose([fit.likelihood_ratio(end) for end in interval], interval.scale[0] * CUTOFF, rtol=1e-6)
+    assert_allclose(
+        [fit.likelihood_ratio(end) for end in interval], interval.scale[0] * stats.chi2.ppf(0.8, 1), rtol=1e-6
+    )
     assert_allclose(tuple(interval.derived["w0"]), (1 / interval.high[0], 1 / interval.low[0]))
 
 
@@ -60,7 +60,7 @@ def test_the_interval_for_w0_ends_where_the_ratio_meets_its_cutoff(scheme):
 @pytest.mark.parametrize("scheme", ["complete", "doubly", "interval"])
 def test_each_end_of_a_profile_interval_is_what_a_general_optimiser_finds(scheme, basis):
     fit = welcore.fit(*tilted_pair(300, scheme, np.random.default_rng(1)), model=welcore.model("logistic", basis=basis))
-    interval = fit.likelihood_ratio_interval()
+    interval = fit.likelihood_ratio_interval(0.9)
     for j in range(len(fit.theta)):
         for end in (interval.low[j], interval.high[j]):
             start = fit.theta + fit.covariance[j] / fit.covariance[j, j] * (end - fit.theta[j])
@@ -70,7 +70,7 @@ def test_each_end_of_a_profile_interval_is_what_a_general_optimiser_finds(scheme
                 method="Nelder-Mead",
                 options={"xatol": 1e-6, "fatol": 1e-8},
             )
-            assert_allclose(least.fun, interval.scale[j] * CUTOFF, rtol=1e-5)
+            assert_allclose(least.fun, interval.scale[j] * stats.chi2.ppf(0.9, 1), rtol=1e-5)
 
 
 def test_the_scale_is_the_variance_times_the_curvature():

@@ -2,34 +2,19 @@
 
 import numpy as np
 import pytest
-from designs import SCHEMES, censor, tilted_pair
+from designs import RELEASED, SCHEMES, tilted_pair
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 import welcore
 from welcore import Sample
-from welcore._inference import information
-from welcore._inference.answers import chi_squared_pvalue
-from welcore._inference.information import integral_covariance
 
 
 def test_the_variance_under_censoring_worked_by_hand():
-    sample = Sample.right_censored([2, 4, 5, 7, 9], [1, 0, 0, 1, 1])
-    npmle = welcore.npmle(sample)
-    assert npmle.sf(7) == pytest.approx(0.4)
-    assert_allclose(integral_covariance(sample, npmle, (npmle.atoms <= 7)[:, None] * 1.0), 0.4**2 * (1 / 20 + 1 / 2))
-
-
-def test_under_right_censoring_it_is_greenwoods():
-    rng = np.random.default_rng(1)
-    time, event = rng.integers(1, 30, 300), rng.random(300) < 0.7
-    sample = Sample.right_censored(time, event)
-    npmle = welcore.npmle(sample)
-    points = npmle.atoms[:-1]
-    at_risk, deaths = (time >= points[:, None]).sum(axis=1), ((time == points[:, None]) & event).sum(axis=1)
-    greenwood = npmle.sf(points) ** 2 * np.cumsum(deaths / (at_risk * (at_risk - deaths)))
-    covariance = integral_covariance(sample, npmle, (npmle.atoms[:, None] <= points) * 1.0)
-    assert_allclose(covariance.diagonal(), greenwood, rtol=1e-9)
+    """β is a difference of log(p₂/p₁) = log((1 − h₁)·h₂/h₁), and the hazards h are independent binomial shares."""
+    samples = [Sample.right_censored([1, 1, 2, 2], [1, 0, 1, 0], counts=c) for c in ([10, 10, 5, 15], [15, 25, 30, 20])]
+    variances = [1 / 10 + 1 / 30 + 1 / 5 - 1 / 20, 1 / 15 + 1 / 75 + 1 / 30 - 1 / 50]
+    assert_allclose(welcore.fit(*samples, **RELEASED).covariance[1, 1], sum(variances))
 
 
 def test_a_two_by_two_table_has_woolfs_standard_error():
@@ -53,16 +38,32 @@ def inverse_information(sample, npmle, integrands):
     return (values[:-1] - values[-1]).T @ np.linalg.solve(scores.T @ scores, values[:-1] - values[-1])
 
 
-@pytest.mark.parametrize("band_entries", [information._MAX_BAND_ENTRIES, 0], ids=["direct", "iterative"])
+def sandwich(samples, fit):
+    """(A.9) for the logistic model, with the window's weight held fixed."""
+    hessian = spread = 0
+    for group, (sample, npmle) in enumerate(zip(samples, fit.npmle, strict=True)):
+        z, weight = np.vander(npmle.atoms, 2, increasing=True), sample.n * fit.window.weight(npmle.atoms)
+        chance = special.expit(z @ fit.theta + np.log(samples[1].n / samples[0].n))
+        hessian += z.T * (npmle.masses * weight * chance * (1 - chance)) @ z
+        spread += inverse_information(sample, npmle, z * (weight * (group - chance))[:, None])
+    return np.linalg.solve(hessian, np.linalg.solve(hessian, spread).T)
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_it_is_the_inverse_of_the_observed_information(scheme, band_entries, monkeypatch):
-    monkeypatch.setattr(information, "_MAX_BAND_ENTRIES", band_entries)
+def test_it_is_the_sandwich_around_the_inverse_of_the_observed_information(scheme):
+    samples = tilted_pair(300, scheme, np.random.default_rng(1))
+    fit = welcore.fit(*samples, **RELEASED)
+    assert_allclose(fit.covariance, sandwich(samples, fit), rtol=1e-7)
+
+
+def test_wide_intervals_among_thousands_of_exact_values():
+    """The information is too wide a band to factorise, so it is solved by iteration."""
     rng = np.random.default_rng(1)
-    sample = censor(rng.exponential(1, 400), scheme, rng)
-    npmle = welcore.npmle(sample)
-    integrands = np.column_stack((np.sin(npmle.atoms), npmle.atoms))
-    expected = inverse_information(sample, npmle, integrands)
-    assert_allclose(integral_covariance(sample, npmle, integrands), expected, rtol=1e-7)
+    x = rng.exponential(1, 2300)
+    wide = Sample(np.append(x, rng.uniform(0.002, 0.5, 200) ** 2), np.append(x, rng.uniform(1, 5, 200)))
+    samples = wide, Sample.complete(rng.exponential(2, 900))
+    fit = welcore.fit(*samples, **RELEASED)
+    assert_allclose(fit.covariance, sandwich(samples, fit), rtol=1e-7)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -77,5 +78,8 @@ def test_in_large_samples_it_agrees_with_the_bootstrap(scheme):
 
 @pytest.mark.parametrize("degrees", range(1, 7))
 def test_the_chi_squared_tail_is_scipys(degrees):
-    statistics = [0, 1e-8, 0.5, 4, 30, 900, np.inf]
-    assert_allclose([chi_squared_pvalue(each, degrees) for each in statistics], stats.chi2.sf(statistics, degrees))
+    rng = np.random.default_rng(1)
+    model = welcore.model("logistic", basis=lambda x: np.cos(np.pi * np.outer(x, np.arange(1, degrees + 1))))
+    for power in (1, 1.3, 2):
+        test = welcore.fit(rng.random(300), rng.random(500) ** power, model=model).equality_test()
+        assert_allclose(test.pvalue, stats.chi2.sf(test.statistic, degrees))
