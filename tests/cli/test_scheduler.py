@@ -1,8 +1,11 @@
+import json
 import socket
+import subprocess
 import sys
 
 import pytest
-from distributed import LocalCluster
+from clusters import killable_cluster, local_cluster, wait_until
+from distributed import Client
 
 from welcore._cli import cluster
 
@@ -11,24 +14,34 @@ FIT = "fit --example tongue --resamples 200 --seed 5 --json"
 
 @pytest.fixture
 def _impatient(monkeypatch):
-    monkeypatch.setattr(cluster, "WAIT_SECONDS", 0.5)
+    monkeypatch.setattr(cluster, "SCHEDULER_SECONDS", 2)
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.5)
 
 
-def local_cluster(n_workers):
-    return LocalCluster(
-        n_workers=n_workers, threads_per_worker=2, host="127.0.0.1", dashboard_address=None, **_NO_PAGES
-    )
-
-
-# Dask serves a status page on a fixed port of every interface even with no dashboard, unless told where.
-_NO_PAGES = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-
-
-def test_a_cluster_does_the_work_and_gives_the_same_answer(run):
-    with local_cluster(1) as workers:
+@pytest.mark.parametrize("scales_from_none", [False, True])
+def test_a_cluster_of_one_thread_does_the_work_and_gives_the_same_answer(run, scales_from_none):
+    with local_cluster(0 if scales_from_none else 1) as workers:
+        if scales_from_none:
+            workers.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
         result = run(f"{FIT} --scheduler {workers.scheduler_address}")
-        assert workers.scheduler.n_tasks > 0
+        assert any("run_task" in name for name in workers.scheduler.task_prefixes)
     assert result.stdout == run(FIT).stdout
+
+
+def test_a_scheduler_that_is_killed_costs_one_line(run, tmp_path):
+    long_fit = FIT.replace("200", "100000")
+    with killable_cluster(tmp_path) as (scheduler, address):
+        command = [sys.executable, "-m", "welcore", *long_fit.split(), "--scheduler", address]
+        with Client(address) as watcher:
+            watcher.wait_for_workers(1)
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8")
+            wait_until(lambda: any(watcher.processing().values()))
+        scheduler.kill()
+        stdout, stderr = process.communicate(timeout=300)
+    assert process.returncode == 0
+    (line,) = stderr.splitlines()
+    assert "workers stopped" in line
+    assert json.loads(stdout)["covariance"] == json.loads(run(long_fit).stdout)["covariance"]
 
 
 @pytest.mark.usefixtures("_impatient")
