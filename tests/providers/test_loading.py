@@ -27,21 +27,23 @@ logging.basicConfig(level=logging.INFO, format="%(name)s: %(message)s")
 rng = np.random.default_rng(0)
 providers = {provider.name: provider for provider in welcore_providers()}
 
-def check_batch(name, scheme):
-    sample = censor(rng.exponential(1, 60), scheme, rng)
-    counts = rng.multinomial(60, sample.counts / 60, 4)
+def check_batch(name, scheme, rows=60):
+    sample = censor(rng.exponential(1, rows), scheme, rng)
+    counts = rng.multinomial(rows, sample.counts / rows, 4)
     batch = providers[name].npmle_batch(sample, counts, providers[name].npmle(sample))
     for drawn, masses, tail_mass in zip(counts, batch.masses, batch.tail_mass):
         assert dense_gap(sample, drawn, batch.atoms, masses, tail_mass) <= 1e-9
 """
 # The smaller kernel stands for both: they share one loader, and it compiles in a second or two.
-USE_A_KERNEL = "check_batch('isotonic', 'current-status')"
+SMALL_WORK = "check_batch('isotonic', 'current-status')"
+USE_A_KERNEL = "check_batch('isotonic', 'current-status', rows=600)"
+ANNOUNCEMENT = "welcore: compiling a solver, once: later runs load it from disk\n"
 
 
 def run(script, *, first_on_path=None, **environment):
     """What the script wrote to standard error. It must succeed and print nothing."""
     path = [first_on_path, Path(__file__).parents[1], os.environ.get("PYTHONPATH")]
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "WELCORE_"))}
     finished = subprocess.run(
         [sys.executable, "-c", PRELUDE + textwrap.dedent(script)],
         env=inherited | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, path)))} | environment,
@@ -66,24 +68,52 @@ def kernels_in(installation):
 
 def test_solvers_are_imported_only_when_they_solve():
     run("""
-        for scheme in "complete", "right", "left":
+        for scheme in "complete", "right", "left", "doubly", "interval":
             welcore.npmle(censor(rng.exponential(1, 20), scheme, rng))
         assert not {"numba", "cvxpy", "scipy"} & set(sys.modules)
     """)
 
 
 def test_a_kernel_is_compiled_once_and_again_after_a_change(installation):
-    announcement = "welcore: compiling a solver, once: later runs load it from disk\n"
-    assert run(USE_A_KERNEL, first_on_path=installation) == announcement
+    assert run(USE_A_KERNEL, first_on_path=installation) == ANNOUNCEMENT
     assert run(USE_A_KERNEL, first_on_path=installation) == ""
 
     with (kernels_in(installation) / "__init__.py").open("a") as helpers:
         helpers.write("# not the file that numba watches\n")
-    assert run(USE_A_KERNEL, first_on_path=installation) == announcement
+    assert run(USE_A_KERNEL, first_on_path=installation) == ANNOUNCEMENT
 
-    (index,) = sorted(kernels_in(installation).rglob("*.nbi"), key=os.path.getmtime)[-1:]
-    index.write_bytes(index.read_bytes()[:40])
-    assert "for this run only" in run(USE_A_KERNEL, first_on_path=installation)
+
+@pytest.mark.parametrize(("pattern", "bytes_left"), [("*.nbi", 0), ("*.nbc", 0), ("*.nbi", 40)])
+def test_a_damaged_cache_is_replaced_once(tmp_path, pattern, bytes_left):
+    run(USE_A_KERNEL, NUMBA_CACHE_DIR=str(tmp_path))
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(file.read_bytes()[:bytes_left])
+
+    assert [run(USE_A_KERNEL, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == [ANNOUNCEMENT, ""]
+
+
+def test_the_example_waits_for_no_compiler(tmp_path):
+    script = """
+        import warnings
+        warnings.simplefilter("ignore")
+        welcore.fit(welcore.load_example("cosmesis")).bootstrap(rng=1)
+    """
+    assert run(script, NUMBA_CACHE_DIR=str(tmp_path)) == ""
+    assert not list(tmp_path.rglob("*.nb[ic]"))
+
+
+def test_small_runs_add_up_to_one_compilation(tmp_path):
+    half_a_million_rows = """
+        sample = censor(rng.exponential(1, 100), "current-status", rng)
+        providers["isotonic"].npmle_batch(sample, rng.poisson(1, (5_000, 100)), None)
+    """
+    said = [run(half_a_million_rows, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(4)]
+    assert said == ["", "", ANNOUNCEMENT, ""]
+
+
+def test_the_choice_can_be_forced(tmp_path):
+    assert run(USE_A_KERNEL, NUMBA_CACHE_DIR=str(tmp_path), WELCORE_COMPILE="never") == ""
+    assert run(SMALL_WORK, NUMBA_CACHE_DIR=str(tmp_path), WELCORE_COMPILE="always") == ANNOUNCEMENT
 
 
 def test_nowhere_to_keep_a_cache(installation):
@@ -94,37 +124,14 @@ def test_nowhere_to_keep_a_cache(installation):
     assert said == "welcore: compiling a solver, for this run only: it cannot be cached\n"
 
 
-def test_without_numba_cvxpy_takes_over_and_says_so(tmp_path):
+def test_without_numba_large_work_is_slow_and_says_so_once(tmp_path):
     (tmp_path / "numba.py").write_text("raise ImportError('needs an older NumPy')")
-    said = run(
-        """
-        check_batch("isotonic", "current-status")
-        sample = censor(rng.exponential(1, 60), "interval", rng)
-        found = welcore.npmle(sample)
-        assert found.provider == "cvxpy" and gap_of(sample, found) <= 1e-9
-        """,
-        first_on_path=tmp_path,
-    )
+    assert run("check_batch('numba', 'interval')", first_on_path=tmp_path) == ""
+
+    said = run("for _ in range(2): check_batch('numba', 'interval', rows=600)", first_on_path=tmp_path)
+
     assert said.count("Warning") == 1
     assert "needs an older NumPy" in said
-    assert "'cvxpy' took over" in said
-
-
-def test_the_kernels_run_as_plain_python():
-    """There NumPy checks each index, so this also shows that the working memory is large enough."""
-    said = run(
-        """
-        for scheme in SCHEMES:
-            check_batch("numba", scheme)
-        check_batch("isotonic", "current-status")
-        for shape in HARD_SHAPES:
-            for rows in 1, 3, 500:
-                sample = shape(rows, rng)
-                assert gap_of(sample, providers["numba"].npmle(sample)) <= 1e-9
-        """,
-        NUMBA_DISABLE_JIT="1",
-    )
-    assert said == ""
 
 
 @pytest.mark.filterwarnings("error")

@@ -4,12 +4,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
+from welcore import Distribution, DistributionBatch, Sample
 from welcore_builtin.providers._arrays import (
     Bools,
     Counts,
     Floats,
-    Found,
     Ints,
     as_batch,
     as_distribution,
@@ -17,7 +16,10 @@ from welcore_builtin.providers._arrays import (
     tally,
     without_unused,
 )
-from welcore_builtin.providers._loader import load_kernel
+from welcore_builtin.providers._kernels import pooling
+from welcore_builtin.providers._loader import Runner
+
+_POOLING = Runner(pooling)
 
 # Sums of fractional counts are rounded, so two shares whose odds differ by this relative amount or less are equal.
 _EQUAL_ODDS = 1e-13
@@ -94,11 +96,9 @@ class Isotonic(ClosedForm):
         whole = counts.astype(np.int64, copy=False) if counts.sum(axis=1).max() <= _EXACT_TOTAL else None
         if whole is None or (whole is not counts and (whole != counts).any()):
             return super().npmle_batch(sample, counts, start)
-        try:
-            pool_resamples = load_kernel("pooling")
-        except ConvergenceError:
-            return super().npmle_batch(sample, counts, start)
-        found: Found = pool_resamples(_status_slots(sample), whole, len(sample.ranks.values) + 1)
+        found = pooling.launch(
+            _POOLING.for_work(*counts.shape), _status_slots(sample), whole, len(sample.ranks.values) + 1
+        )
         return found.to_batch(sample)
 
     def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:

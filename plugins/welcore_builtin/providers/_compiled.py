@@ -4,11 +4,14 @@ import numpy as np
 
 from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
 from welcore_builtin.providers._arrays import EVERY_SCHEME, Counts, Floats, Found, Ints, as_distribution, check_counts
-from welcore_builtin.providers._loader import load_kernel
+from welcore_builtin.providers._kernels import resamples
+from welcore_builtin.providers._loader import Runner
+
+_NEWTON = Runner(resamples)
 
 
 class Compiled:
-    """Newton's method on a support that grows and shrinks, compiled by numba."""
+    """Newton's method on a support that grows and shrinks, compiled by numba once the work repays it."""
 
     name = "numba"
     schemes = EVERY_SCHEME
@@ -30,8 +33,7 @@ class Compiled:
 
 
 def _solve(sample: Sample, counts: Counts, start_positions: Ints, start_masses: Floats) -> tuple[Found, Floats]:
-    ranks = sample.ranks
-    solved: tuple[Found, Floats] = load_kernel("resamples")(
-        ranks.first, ranks.last, counts, len(ranks.values) + 1, (start_positions, start_masses)
+    ranks, run = sample.ranks, _NEWTON.for_work(*counts.shape)
+    return resamples.launch(
+        run, ranks.first, ranks.last, counts, len(ranks.values) + 1, (start_positions, start_masses)
     )
-    return solved

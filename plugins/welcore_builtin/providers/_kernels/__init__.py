@@ -1,38 +1,34 @@
-"""The compiled solvers. Importing this package imports numba, so only `_loader` does it.
+"""The solvers' inner loops. They run as plain Python or compiled by numba, and give the same digits either way.
 
 The kernels are explicit loops: array expressions take numba many times as long to compile. Where a branch would
 follow the data they add a truth value instead, because a resample is too short for the processor to learn it.
+As plain Python they get a memoryview for an array, and a list of them for a table, so they only index and slice.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from numba import njit, types
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from welcore_builtin.providers._arrays import Floats, Indices
-
-INTS = types.Array(types.int64, 1, "C", readonly=True)
-INT_TABLE = types.Array(types.int64, 2, "C", readonly=True)
-FLOAT_TABLE = types.Array(types.float64, 2, "C", readonly=True)
-
-# Reference counts and allocation would take most of a small problem's time, so kernels have neither (`_nrt`).
-OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile `function` into the kernels that call it. From Python it stays plain Python."""
-    register_jitable(no_cfunc_wrapper=True, **OPTIONS)(function)
+    """Mark `function` to be compiled with the kernels that call it."""
+    vars(function)["inline"] = "never"
     return function
 
 
 def inlined(function: _Function) -> _Function:
     """A kernel that is pasted into its one caller. numba optimises a kernel anew for each level of calls above it."""
-    pasted: _Function = njit(inline="always", **OPTIONS)(function)
-    return pasted
+    vars(function)["inline"] = "always"
+    return function
+
+
+# Compiled, this is a cast that spares an index numba's test for counting from the end.
+unsigned = int
 
 
 class Scratch(NamedTuple):
@@ -40,11 +36,12 @@ class Scratch(NamedTuple):
 
     floats: Floats
     indices: Indices
+    band: Floats  # for elimination alone
 
 
 @kernel
 def beyond(scratch: Scratch, floats: int, indices: int) -> Scratch:
-    return Scratch(scratch.floats[floats:], scratch.indices[indices:])
+    return Scratch(scratch.floats[floats:], scratch.indices[indices:], scratch.band)
 
 
 @kernel

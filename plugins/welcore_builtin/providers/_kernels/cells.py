@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from welcore_builtin.providers._arrays import Floats, Indices, Ints
-from welcore_builtin.providers._kernels import Scratch, beyond, fill, kernel
+from welcore_builtin.providers._kernels import Scratch, beyond, fill, kernel, unsigned
 from welcore_builtin.providers._kernels.links import merge_links, sort_links
 
 # With more cells, rows in random order spend their time waiting for memory.
@@ -53,7 +51,7 @@ def find_cells(first: Ints, last: Ints, counts: Floats, cell_of: Indices, right_
 def restate_rows(first: Ints, last: Ints, counts: Floats, cell_of: Indices, cells: int, scratch: Scratch) -> Rows:
     """The result lives in the first 4 rows of floats and 2 of indices."""
     shares, weight = scratch.floats, scratch.floats[3]
-    exact, below, above = shares[0, :cells], shares[1, :cells], shares[2, :cells]
+    exact, below, above = shares[0][:cells], shares[1][:cells], shares[2][:cells]
     start, stop = scratch.indices[0], scratch.indices[1]
     for j in range(cells):
         exact[j] = below[j] = above[j] = 0.0
@@ -61,8 +59,8 @@ def restate_rows(first: Ints, last: Ints, counts: Floats, cell_of: Indices, cell
     for i in range(len(counts)):
         low, high, count = cell_of[first[i]], cell_of[last[i]], counts[i]
         is_inner = (low < high) & (low > 0) & (high < cells - 1)
-        kind = np.uint32((low < high) * (1 + (low > 0)))
-        shares[kind, high if low == 0 else low] += count * (not is_inner)
+        kind = unsigned((low < high) * (1 + (low > 0)))
+        shares[kind][high if low == 0 else low] += count * (not is_inner)
         start[inner], stop[inner], weight[inner] = low, high + 1, count
         inner += is_inner & (count > 0)
         subjects += count
@@ -81,7 +79,7 @@ def restate_rows(first: Ints, last: Ints, counts: Floats, cell_of: Indices, cell
 def sparse_start(rows: Rows, masses: Floats, scratch: Scratch) -> None:
     """Put equal masses on few cells, such that every row holds one of them."""
     cells = len(masses)
-    latest_start = scratch.indices[0, : cells + 1]  # among the inner rows that stop here
+    latest_start = scratch.indices[0][: cells + 1]  # among the inner rows that stop here
     fill(latest_start, 0)
     for i in range(len(rows.weight)):
         latest_start[rows.stop[i]] = max(latest_start[rows.stop[i]], rows.start[i])

@@ -27,8 +27,8 @@ class Point(NamedTuple):
 def point_at(rows: Rows, masses: Floats, scratch: Scratch) -> Point:
     """A point that is yet to be evaluated. It lives in the first 4 rows of floats."""
     cells, floats = len(masses), scratch.floats
-    link = floats[3, : len(rows.weight)]
-    return Point(masses, floats[0, :cells], Information(floats[1, :cells], floats[2], rows.start, rows.stop, link))
+    link = floats[3][: len(rows.weight)]
+    return Point(masses, floats[0][:cells], Information(floats[1][:cells], floats[2], rows.start, rows.stop, link))
 
 
 @kernel
@@ -115,7 +115,7 @@ def remove_doubtful_atoms(point: Point, scratch: Scratch) -> bool:
     if not removed:
         return False
 
-    change = scratch.floats[0, : len(masses) + 1]
+    change = scratch.floats[0][: len(masses) + 1]
     fill(change, 0.0)
     for i in range(len(link)):
         change[start[i]] += link[i]

@@ -4,10 +4,8 @@ Both eliminations keep a node's link to the fixed nodes apart from its other lin
 terms, and keeps its digits even where the links differ by many orders of magnitude.
 """
 
-import numpy as np
-
 from welcore_builtin.providers._arrays import Floats, Indices
-from welcore_builtin.providers._kernels import Scratch, beyond, copy, dot, fill, inlined, kernel
+from welcore_builtin.providers._kernels import Scratch, beyond, copy, dot, fill, inlined, kernel, unsigned
 from welcore_builtin.providers._kernels.information import Information, multiply
 
 # Elimination is used while it takes no more multiplications than this for each node and link.
@@ -37,7 +35,7 @@ def solve(
         _invert_path_pivots(information.path, information.ground, inverse)
         _solve_path(information.path, inverse, shift, shift)
         return
-    offsets, links = scratch.indices[0], scratch.floats[1:].reshape(-1)
+    offsets, links = scratch.indices[0], scratch.band
     if _lay_out(information, offsets, len(links)):
         _assemble(information, offsets, links, inverse)
         _eliminate(offsets[: cells + 1], links, inverse, shift)
@@ -122,8 +120,8 @@ def _eliminate(offsets: Indices, links: Floats, ground: Floats, shift: Floats) -
             if share > 0:
                 ground[neighbour] += share * ground[j]
                 shift[neighbour] += share * shift[j]
-                target, source = np.uint64(offsets[neighbour]), np.uint64(k + 1)
-                for step in range(np.uint64(len(own) - k - 1)):
+                target, source = unsigned(offsets[neighbour]), unsigned(k + 1)
+                for step in range(unsigned(len(own) - k - 1)):
                     links[target + step] += share * own[source + step]
             own[k] = share
         shift[j] *= inverse
@@ -138,8 +136,8 @@ def _conjugate_gradients(
 ) -> None:
     """Preconditioned by the tridiagonal part, which suits wide rows, plus the EM step, which suits narrow ones."""
     nodes = len(shift)
-    residual, direction = scratch.floats[0, :nodes], scratch.floats[1, :nodes]
-    guess = product = diagonal = scratch.floats[2, :nodes]  # needed one at a time
+    residual, direction = scratch.floats[0][:nodes], scratch.floats[1][:nodes]
+    guess = product = diagonal = scratch.floats[2][:nodes]  # needed one at a time
     for j in range(nodes):
         diagonal[j], residual[j] = information.ground[j], shift[j]
         shift[j] = direction[j] = 0.0

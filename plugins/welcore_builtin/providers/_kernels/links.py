@@ -25,7 +25,7 @@ def merge_links(start: Indices, stop: Indices, weight: Floats, nodes: int, table
 @kernel
 def sort_links(start: Indices, stop: Indices, weight: Floats, nodes: int, scratch: Scratch) -> None:
     """Sort them by counting, into groups of nearby starts."""
-    place = scratch.indices[0, : (nodes // _GROUP) + 2]
+    place = scratch.indices[0][: (nodes // _GROUP) + 2]
     old_start, old_stop, old_weight = scratch.indices[1], scratch.indices[2], scratch.floats[0]
     fill(place, 0)
     for i in range(len(weight)):

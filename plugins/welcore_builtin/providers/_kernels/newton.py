@@ -25,7 +25,7 @@ _MAX_CLEANINGS = 2
 def maximise(rows: Rows, masses: Floats, scratch: Scratch) -> float:
     """Move `masses` to the maximum, and return the optimality gap there. They need not add up to 1 at first."""
     point = point_at(rows, masses, scratch)
-    origin, step = scratch.floats[4, : len(masses)], scratch.floats[5, : len(masses)]
+    origin, step = scratch.floats[4][: len(masses)], scratch.floats[5][: len(masses)]
     scratch = beyond(scratch, 6, 0)
     if not evaluate(rows, point, scratch):
         return np.inf

@@ -3,32 +3,34 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import float64, int64, uint32
 
 from welcore_builtin.providers._arrays import Floats, Found, Indices, Ints
-from welcore_builtin.providers._kernels import INT_TABLE, INTS, fill, kernel
+from welcore_builtin.providers._kernels import fill, kernel
 
 
-def launch(compiled: Callable[..., None], slots: Ints, counts: Ints, size: int) -> Found:
+def launch(run: Callable[..., None], slots: Ints, counts: Ints, size: int) -> Found:
     """Each resample's atoms among `size` positions.
 
     A row in slot 2j + 1 says yes, X is at position j or below. One in slot 2j + 2 says no.
     """
     found = Found.empty(len(counts), size)
-    compiled(slots, np.ascontiguousarray(counts, np.int64), np.empty((3, 2 * size + 1), np.int64), *found)
+    run(slots, np.ascontiguousarray(counts, np.int64), np.empty((3, 2 * size + 1), np.int64), *found)
     return found
 
 
-SIGNATURE = INTS, INT_TABLE, int64[:, ::1], int64[::1], uint32[::1], float64[::1]
+# The type and the dimensions of each argument of `entry`: first those that it only reads.
+READS = "int64 1", "int64 2"
+WRITES = "int64 2", "int64 1", "uint32 1", "float64 1"
 
 
 def entry(slots: Ints, counts: Ints, scratch: Ints, atoms: Ints, positions: Indices, masses: Floats) -> None:
     subjects, yes, no = scratch[0], scratch[1], scratch[2]
     filled = 0
     for b in range(len(counts)):
+        drawn = counts[b]
         fill(subjects, 0)
         for i in range(len(slots)):
-            subjects[slots[i]] += counts[b, i]
+            subjects[slots[i]] += drawn[i]
         subjects[-2] = 1  # a last yes gives the tail the mass that is left
         corners = _find_corners(subjects, positions[filled:], yes, no)
         atoms[b] = _keep_convex(corners, positions[filled:], yes, no)

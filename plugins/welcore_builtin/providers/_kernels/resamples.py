@@ -3,33 +3,32 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import float64, int64, uint32
 
 from welcore_builtin.providers._arrays import TOLERANCE, Counts, Floats, Found, Indices, Ints
-from welcore_builtin.providers._kernels import FLOAT_TABLE, INTS, Scratch, beyond, fill, inlined, kernel
+from welcore_builtin.providers._kernels import Scratch, beyond, fill, inlined, kernel
 from welcore_builtin.providers._kernels.cells import Rows, find_cells, restate_rows, sparse_start
 from welcore_builtin.providers._kernels.newton import maximise
 
-# The deepest chain of kernels takes 28 rows of floats, and elimination the rest. Only what is used is ever mapped.
-_FLOAT_ROWS, _INDEX_ROWS = 36, 9
+# The deepest chain of kernels takes this many rows of working memory. Only what is used is ever mapped.
+_FLOAT_ROWS, _INDEX_ROWS, _BAND_ROWS = 28, 9, 12
 
 
 def launch(
-    compiled: Callable[..., None], first: Ints, last: Ints, counts: Counts, size: int, start: tuple[Ints, Floats]
+    run: Callable[..., None], first: Ints, last: Ints, counts: Counts, size: int, start: tuple[Ints, Floats]
 ) -> tuple[Found, Floats]:
     """Each resample's atoms among `size` positions, and its optimality gap. `start` has positions and masses."""
     width = (len(first) + 64) | 8  # rows that lie a power of 2 apart would compete for the same cache lines
-    work = np.empty(size, np.uint32), np.empty((_FLOAT_ROWS, width)), np.empty((_INDEX_ROWS, width), np.uint32)
+    scratch = np.empty((_FLOAT_ROWS, width)), np.empty((_INDEX_ROWS, width), np.uint32), np.empty(_BAND_ROWS * width)
     found, gaps = Found.empty(len(counts), min(len(first), size)), np.empty(len(counts))
-    compiled(first, last, np.ascontiguousarray(counts, np.float64), *start, *work, *found, gaps)
+    run(
+        first, last, np.ascontiguousarray(counts, np.float64), *start, np.empty(size, np.uint32), *scratch, *found, gaps
+    )
     return found, gaps
 
 
-SIGNATURE = (
-    *(INTS, INTS, FLOAT_TABLE, INTS, float64[::1]),
-    *(uint32[::1], float64[:, ::1], uint32[:, ::1]),
-    *(int64[::1], uint32[::1], float64[::1], float64[::1]),
-)
+# The type and the dimensions of each argument of `entry`: first those that it only reads.
+READS = "int64 1", "int64 1", "float64 2", "int64 1", "float64 1"
+WRITES = "uint32 1", "float64 2", "uint32 2", "float64 1", "int64 1", "uint32 1", "float64 1", "float64 1"
 
 
 def entry(
@@ -41,12 +40,13 @@ def entry(
     cell_of: Indices,
     floats: Floats,
     indices: Indices,
+    band: Floats,
     atoms: Ints,
     positions: Indices,
     masses: Floats,
     gaps: Floats,
 ) -> None:
-    scratch = Scratch(floats, indices)
+    scratch = Scratch(floats, indices, band)
     filled = 0
     for b in range(len(counts)):
         atoms[b], gaps[b] = 0, np.inf

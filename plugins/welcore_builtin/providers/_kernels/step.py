@@ -39,7 +39,7 @@ def newton_step(point: Point, slack: float, thorough: bool, strict: bool, step: 
     model = _model_on_candidates(point, cells, beyond(scratch, 0, 1))
     scratch = beyond(scratch, 6, 3)
     size = len(model.masses)
-    change, slope, free = scratch.floats[0, :size], scratch.floats[1, :size], scratch.indices[0, :size]
+    change, slope, free = scratch.floats[0][:size], scratch.floats[1][:size], scratch.indices[0][:size]
     scratch = beyond(scratch, 2, 1)
 
     fill(free, 1)
@@ -81,8 +81,8 @@ def _model_on_candidates(point: Point, cells: Indices, scratch: Scratch) -> Mode
             cells[size], steepest = j, point.slope[j]
     size += steepest > _UPWARD
 
-    masses, room, slope = scratch.floats[0, :size], scratch.floats[1, :size], scratch.floats[2, :size]
-    is_candidate = scratch.indices[3, : len(point.masses)]
+    masses, room, slope = scratch.floats[0][:size], scratch.floats[1][:size], scratch.floats[2][:size]
+    is_candidate = scratch.indices[3][: len(point.masses)]
     fill(is_candidate, 0)
     for k in range(size):
         j = cells[k]
