@@ -1,12 +1,13 @@
 """Turn what callers pass into checked arrays. Errors name the caller's own argument and the row."""
 
 from collections.abc import Sized
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from welcore._data.errors import DataError
+from welcore._data.errors import DataError, warn
 from welcore._data.frozen import Bools, Floats, Ints
 
 # Masses of 1/n must stay well above the solvers' tolerance for their certificates to mean anything.
@@ -53,11 +54,60 @@ def as_floats(values: Any, name: str, *, dimensions: tuple[int, ...] = (1,)) -> 
 def _parse_objects(array: NDArray[Any], name: str) -> Floats:
     floats = np.empty(array.shape)
     for index, value in np.ndenumerate(array):
+        if isinstance(value, np.timedelta64 | np.datetime64):  # float() would count its nanoseconds
+            raise DataError(f"{name} holds dates or durations: turn them into numbers in a unit of your choice")
         try:
             floats[index] = np.nan if value is None else float(value)
         except (TypeError, ValueError, OverflowError):
             raise DataError(f"{name}: {row_name(index[0])} is {value!r}, not a number") from None
     return floats
+
+
+def widen_float32(values: NDArray[Any]) -> Floats:
+    """The shortest decimals that round to these, so that a float32 of 0.7 is 0.7 and not 0.699999988."""
+    distinct, which = np.unique(values, return_inverse=True)
+    widened: Floats = distinct.astype(np.str_).astype(np.float64)[which]
+    return widened
+
+
+def match_float32(values: Floats, widened: Floats) -> Floats:
+    """`values`, each moved onto the one of `widened` that float32 cannot tell it from, if there is one."""
+    with np.errstate(over="ignore"):
+        rounded = values.astype(np.float32)
+    matched = np.isfinite(rounded) & np.isin(rounded, widened.astype(np.float32))
+    result = values.copy()
+    result[matched] = widen_float32(rounded[matched])
+    return result
+
+
+def as_ends(left: Any, right: Any) -> tuple[Floats, Floats]:
+    """Both ends as floats. If only one came as float32, equal ends must not overlap by its rounding."""
+    low, high = as_floats(left, "left"), as_floats(right, "right")
+    narrow = [np.asarray(end).dtype == np.float32 for end in (left, right)]
+    if narrow == [True, False]:
+        low = widen_float32(low.astype(np.float32))
+        high = match_float32(high, low)
+    elif narrow == [False, True]:
+        high = widen_float32(high.astype(np.float32))
+        low = match_float32(low, high)
+    return low, high
+
+
+def warn_of_indexes(**columns: object) -> None:
+    """Columns are paired by position, while pandas has taught its users to expect pairing by label."""
+    named = [
+        item
+        for name, column in columns.items()
+        for item in (column if isinstance(column, dict) else {name: column}).items()
+    ]
+    indexed: list[tuple[str, Any]] = [(name, column) for name, column in named if hasattr(type(column), "iloc")]
+    for (first, one), (second, other) in pairwise(indexed):
+        if len(one) == len(other) and not one.index.equals(other.index):
+            warn(
+                f"the indexes of {first} and {second} differ, but their rows are paired by position: "
+                "to pair them by label, put them in one data frame"
+            )
+            return
 
 
 def as_finite(values: Any, name: str, *, dimensions: tuple[int, ...] = (1,)) -> Floats:

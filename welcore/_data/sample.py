@@ -14,6 +14,7 @@ from welcore._data.columns import (
     ROW_NAME,
     Labels,
     as_counts,
+    as_ends,
     as_flags,
     as_floats,
     as_labels,
@@ -22,6 +23,7 @@ from welcore._data.columns import (
     require_rows,
     require_same_length,
     row_name,
+    warn_of_indexes,
 )
 from welcore._data.covariates import Columns, Covariates
 from welcore._data.errors import DataError
@@ -94,7 +96,9 @@ class Sample(Frozen):
         clusters: ArrayLike | None = None,
         design_strata: ArrayLike | None = None,
     ) -> None:
-        left, right = as_floats(left, "left"), as_floats(right, "right")
+        design = {"strata": strata, "weights": weights, "clusters": clusters, "design_strata": design_strata}
+        warn_of_indexes(left=left, right=right, counts=counts, covariates=covariates, extra=extra, **design)
+        left, right = as_ends(left, right)
         require_rows(left=left, right=right)
         if not (left.max() < np.inf and right.min() > -np.inf):
             refuse_rows(~(left < np.inf), "left", left, "but must be a number, or -inf for an open end")
@@ -159,6 +163,7 @@ class Sample(Frozen):
     @classmethod
     def complete(cls, x: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]) -> Self:
         """Values that are all exact."""
+        warn_of_indexes(x=x, counts=counts, **study)
         return cls(*codings.complete(x), counts=counts, **study)
 
     @classmethod
@@ -166,6 +171,7 @@ class Sample(Frozen):
         cls, time: ArrayLike, event: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
         """(1.2): X = time where event is 1, and X > time where it is 0."""
+        warn_of_indexes(time=time, event=event, counts=counts, **study)
         return cls(*codings.right_censored(time, event), counts=counts, **study)
 
     @classmethod
@@ -173,6 +179,7 @@ class Sample(Frozen):
         cls, value: ArrayLike, detected: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
         """X = value where detected is 1, and X ≤ value where it is 0."""
+        warn_of_indexes(value=value, detected=detected, counts=counts, **study)
         return cls(*codings.left_censored(value, detected), counts=counts, **study)
 
     @classmethod
@@ -180,6 +187,7 @@ class Sample(Frozen):
         cls, value: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
         """(1.3): delta is 1 for X = value, 2 for X > value, and 3 for X ≤ value."""
+        warn_of_indexes(value=value, delta=delta, counts=counts, **study)
         return cls(*codings.doubly_censored(value, delta), counts=counts, **study)
 
     @classmethod
@@ -187,6 +195,7 @@ class Sample(Frozen):
         cls, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
         """(1.4): delta is 1 for X ≤ time, and 0 for X > time."""
+        warn_of_indexes(time=time, delta=delta, counts=counts, **study)
         return cls(*codings.current_status(time, delta), counts=counts, **study)
 
     @classmethod
@@ -200,6 +209,7 @@ class Sample(Frozen):
         **study: Unpack[StudyColumns],
     ) -> Self:
         """(1.5): delta is 1 for first < X ≤ second, 2 for X > second, and 3 for X ≤ first."""
+        warn_of_indexes(first=first, second=second, delta=delta, counts=counts, **study)
         return cls(*codings.interval_case2(first, second, delta), counts=counts, **study)
 
     @classmethod
@@ -213,6 +223,7 @@ class Sample(Frozen):
         **study: Unpack[StudyColumns],
     ) -> Self:
         """(1.6): exact values, then current-status rows. `counts` covers both, in that order."""
+        warn_of_indexes(time=time, delta=delta)
         return cls(*codings.partly_interval_case1(exact, time, delta), counts=counts, **study)
 
     @classmethod
@@ -230,6 +241,7 @@ class Sample(Frozen):
         Each row of `delta` has N + 1 entries, with a 1 for the interval that holds X. `counts` covers the exact
         values, then those rows.
         """
+        warn_of_indexes(exams=exams, delta=delta)
         return cls(*codings.partly_interval(exact, exams, delta), counts=counts, **study)
 
 
