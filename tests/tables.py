@@ -2,7 +2,7 @@
 
 import io
 
-from welcore import read_samples
+from welcore import npmle, read_samples
 
 
 def read(text, **options):
@@ -20,3 +20,7 @@ def rows(text, **options):
 
 def by_group(samples):
     return [(label, ends(sample)) for label, sample in samples.items()]
+
+
+def masses(sample):
+    return npmle(sample).masses.tolist()

@@ -145,7 +145,8 @@ def test_a_terminal_with_no_greek(run, charset):
 def test_the_output_says_how_the_columns_were_read(run):
     table = "arm,months,Zensiert\nold,1,1\nold,3,1\nold,4,0\nnew,2,1\nnew,3,1\nnew,1,1\nnew,5,0\n"
     line = "fit - --group arm --time months --status Zensiert --resamples 0 --json"
-    (said,) = content_of(run(line, table))["data_notes"]
+    said, doubt = content_of(run(line, table))["data_notes"]
+    assert "If that is right, pass --coding right" in doubt
     assert said.startswith("x is 'months'; 'Zensiert' is read by --coding right (1 event, 0 right-censored)")
     assert "--reference" in said
     assert "--reference" not in content_of(run(f"{line} --reference old", table))["data_notes"][0]

@@ -77,7 +77,7 @@ def test_a_date_before_its_origin_is_pointed_out():
 def test_every_layout_measures_from_a_fixed_date(origin):
     expected = [(2, inf), (4, 4)]
     assert rows("a,b\n2024-01-03,\n2024-01-05,2024-01-05\n", left="a", right="b", origin=origin) == expected
-    assert rows("t,s\n2024-01-03,0\n2024-01-05,1\n", time="t", status="s", origin=origin) == expected
+    assert rows("t,event\n2024-01-03,0\n2024-01-05,1\n", time="t", status="event", origin=origin) == expected
     assert rows("x\n>2024-01-03\n2024-01-05\n", value="x", origin=origin) == expected
 
 

@@ -7,10 +7,11 @@ from math import inf
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
-from tables import by_group, ends
+from tables import by_group, ends, masses
 
-from welcore import DataError, read_samples
+from welcore import DataError, Sample, WelcoreWarning, read_samples
 
 pytestmark = pytest.mark.filterwarnings("error::welcore.WelcoreWarning")
 
@@ -19,6 +20,8 @@ FRAMES = {
     "pandas": lambda columns: pd.DataFrame(columns, index=[7, 7, 3]),
     "nullable pandas": lambda columns: pd.DataFrame(columns).convert_dtypes(),
     "polars": pl.DataFrame,
+    "arrow": pa.table,
+    "pandas on arrow": lambda columns: pa.table(columns).to_pandas(types_mapper=pd.ArrowDtype),
 }
 
 
@@ -55,13 +58,73 @@ def test_dates_durations_and_decimals(frame):
     assert ends(read_samples(data, left="zero", right="decimal")["all"]) == expected
 
 
-@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame,
+        pl.DataFrame,
+        pa.table,
+        FRAMES["pandas on arrow"],
+        lambda of: {name: pa.array(of[name]) for name in of},
+    ],
+)
 @pytest.mark.parametrize(("zone", "hours"), [(None, 24), ("Europe/Paris", 23)])
 def test_timestamps_over_a_change_of_clocks(frame, zone, hours):
     times = pd.to_datetime(["2024-03-30 12:00", "2024-03-31 12:00"]).tz_localize(zone)
     start, end = times.to_pydatetime()
     data = frame({"start": [start], "end": [end]})
     assert read_samples(data, value="end", origin="start", unit="hours")["all"].right.tolist() == [hours]
+
+
+def test_a_zone_is_not_lost_beside_an_origin_without_one():
+    data = pa.table({"end": pd.to_datetime(["2024-01-02 00:00"]).tz_localize("Asia/Tokyo")})
+    with pytest.raises(DataError, match="time zone"):
+        read_samples(data, value="end", origin="2024-01-01")
+
+
+def test_a_list_of_numpy_durations():
+    spans = [np.timedelta64(36 * 3600 * 10**9, "ns"), np.timedelta64(2, "D")]
+    data = {"a": spans, "b": [spans[1], np.timedelta64("NaT")]}
+    assert ends(read_samples(data, left="a", right="b", unit="hours")["all"]) == [(36, 48), (48, inf)]
+    with pytest.raises(DataError, match="durations"):
+        Sample([spans[0], None], [2, 3])
+
+
+@pytest.mark.parametrize("narrow", ["left", "right"])
+@pytest.mark.parametrize("step", [0.7, 0.1, 1 / 3])
+@pytest.mark.parametrize("frame", [None, dict, pd.DataFrame, pl.DataFrame, pa.table])
+def test_float32_beside_float64(frame, step, narrow):
+    columns = {"left": np.array([0, 0, 1, 1, 1]) * step, "right": np.array([1, 1, 2, 2, 2]) * step}
+    columns[narrow] = columns[narrow].astype(np.float32)
+    sample = Sample(**columns) if frame is None else read_samples(frame(columns), left="left", right="right")["all"]
+    assert sample.left[2] == sample.right[0]
+    assert masses(sample) == pytest.approx([0.4, 0.6])
+
+
+def test_an_exact_value_stays_exact_when_one_end_was_widened():
+    values = np.array([0.7, 0.1], dtype=np.float32)
+    assert Sample(values, values.astype(np.float64)).scheme == "complete"
+
+
+def test_series_in_different_orders_bring_a_warning():
+    time, event = pd.Series([1, 2, 3]), pd.Series([1, 0, 1])
+    shuffled = event.iloc[[1, 0, 2]]
+    for build in (
+        lambda event: Sample.right_censored(time, event),
+        lambda event: Sample(time, time, weights=event),
+        lambda event: Sample.complete(time, covariates={"z": event}),
+        lambda event: read_samples({"t": time, "event": event}, time="t", status="event"),
+    ):
+        build(event)
+        with pytest.warns(WelcoreWarning, match="indexes of .* differ"):
+            build(shuffled)
+
+
+def test_a_frame_that_pandas_read_from_sas():
+    zero = 5.397605346934028e-79
+    data = pd.DataFrame({"arm": [b"Drug", b"Placebo ", b"Drug"], "t": [zero, 2, 3], "event": [1, zero, 1]})
+    samples = read_samples(data, group="arm", time="t", status="event")
+    assert by_group(samples) == [("Placebo", [(2, inf)]), ("Drug", [(0, 0), (3, 3)])]
 
 
 def test_intervals_from_pandas_cut():

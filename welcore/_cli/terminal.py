@@ -17,7 +17,7 @@ from welcore._reporting.labels import printable
 _KEYWORDS = (
     "brackets|cluster|codes|coding|confidence_level|count|covariates|date_order|decimal|delimiter|design_strata|"
     "drop_missing|encoding|estimator|exact_labels|extra|group|groups|id|left|limit|origin|placement|provider|"
-    "qualifier|reference|right|scheme|sheet|status|strata|time|unit|value|weight|where|window"
+    "qualifier|reference|right|scheme|sheet|start|status|strata|time|unit|value|visit|weight|where|window"
 )
 _KEYWORD_ARGUMENT = re.compile(rf"""(?<![\w'"-])({_KEYWORDS})=(True|None|\.\.\.|'[^']*'|"[^"]*")""")
 # Advice that the library gives in both spellings.

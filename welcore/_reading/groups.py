@@ -18,13 +18,18 @@ _LONGEST_QUOTED = 60
 class Samples(dict[str, Sample]):
     """Samples by label, the reference group first.
 
-    `dropped` counts the rows left out for a missing value, and `unpicked` those of each group that was not picked.
+    `dropped` counts the rows left out for a missing value, `excluded` those that `where` did not keep, and `unpicked`
+    those of each group that was not picked. `legend` says how a status column was read.
     """
 
-    def __init__(self, *, dropped: int = 0, unpicked: Mapping[str, int] | None = None) -> None:
+    def __init__(
+        self, *, dropped: int = 0, excluded: int = 0, unpicked: Mapping[str, int] | None = None, legend: str = ""
+    ) -> None:
         super().__init__()
         self.dropped = dropped
+        self.excluded = excluded
         self.unpicked = dict(unpicked or {})
+        self.legend = legend
 
 
 def label_key(label: Any) -> Decimal | str:

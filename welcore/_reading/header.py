@@ -2,25 +2,19 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 
 from welcore._data.errors import DataError
 from welcore._reading.groups import listed, quoted
+from welcore._reading.headings import Hint, name_key, suggests
 from welcore._reading.table import Cell, Column, Table, plain_text
 
 # How far down a title and notes may push the header.
-HEADER_SEARCH_ROWS = 200
+HEADER_SEARCH_ROWS = 1000
 
-_COUNT_NAMES = frozenset({"count", "counts", "freq", "frequency", "n", "subjects"})
 _TOTAL_WORDS = frozenset({"total", "totals", "grandtotal", "sum", "mean", "average"})
-
-
-def name_key(name: Cell) -> str:
-    """A column's name, apart from letter case and what parts its words."""
-    return re.sub(r"[\s_.:#-]", "", unicodedata.normalize("NFKC", _name(name)).casefold())
 
 
 def _name(cell: Cell) -> str:
@@ -51,24 +45,22 @@ class Header:
         """Of rows that lack a wanted name, the best is the one to suggest names from."""
         return self.n_found, sum(bool(name) and not re.match(r"[\d<>(+-]", name) for name in self.names)
 
+    def wanted_positions(self) -> list[int]:
+        return [self._position(name) for name in self.wanted]
+
     def positions(self) -> list[int]:
-        """Where the wanted columns are, and those that may hold counts."""
-        return sorted({*map(self._position, self.wanted), *self._count_positions()})
+        """Where the wanted columns are, and those whose headings hint at something that the caller overlooked."""
+        return sorted({*self.wanted_positions(), *(at for at, name in enumerate(self.names) if suggests(name, *Hint))})
 
     def table(self, column: Callable[[str, int], Column], delimiter: str | None = None) -> Table:
         """The table, given a way to make a column from its name and position."""
         columns = {position: column(self.names[position], position) for position in self.positions()}
-        if not next(iter(columns.values())).cells:
+        used = self.wanted_positions()
+        n_rows = len(columns[used[0]].cells)
+        if not n_rows:
             raise DataError("there are no rows of data below the header")
-        return Table(
-            {name: columns[self._position(name)] for name in self.wanted},
-            [columns[position] for position in self._count_positions()],
-            delimiter,
-        )
-
-    def _count_positions(self) -> list[int]:
-        taken = set(map(self._position, self.wanted))
-        return [at for at, name in enumerate(self.names) if name_key(name) in _COUNT_NAMES and at not in taken]
+        unused = [found for at, found in columns.items() if at not in used and len(found.cells) == n_rows]
+        return Table({name: columns[at] for name, at in zip(self.wanted, used, strict=True)}, unused, delimiter)
 
     def _position(self, wanted: str) -> int:
         matches = [at for at, name in enumerate(self.names) if name == wanted.strip()]
@@ -103,5 +95,5 @@ def find_header(rows: Sequence[Sequence[Cell]], wanted: Sequence[str]) -> Header
 def refuse_totals(last: Sequence[Cell], rows: Iterable[Sequence[Cell]], place: str) -> None:
     """A closing row of totals would pass for one more subject. A word that other rows have too is a mere label."""
     at, word = next((at, cell) for at, cell in enumerate(last) if cell != "")
-    if name_key(word) in _TOTAL_WORDS and sum(row[at : at + 1] == [word] for row in rows) == 1:
+    if name_key(str(word)) in _TOTAL_WORDS and sum(row[at : at + 1] == [word] for row in rows) == 1:
         raise DataError(f"{place} starts with {quoted(word)}, and looks like a row of totals: remove it")

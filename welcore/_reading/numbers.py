@@ -8,9 +8,10 @@ from datetime import timedelta
 import attrs
 import numpy as np
 
-from welcore._data.errors import DataError
+from welcore._data.errors import DataError, warn
 from welcore._data.frozen import Floats
 from welcore._reading.dates import looks_like_date
+from welcore._reading.groups import quoted
 from welcore._reading.table import MISSING_WORDS, BadCellError, Cell, Column, plain_text
 
 INFINITIES = {
@@ -39,6 +40,7 @@ class Numbers:
         others = [column.cells[row] for row in rows.tolist()]
         parsed = column.parse_distinct(self.parse, others)
         values[rows] = [parsed[cell] for cell in others]
+        _warn_of_labels(column)
         return values
 
     def parse(self, cell: Cell) -> float:
@@ -68,10 +70,25 @@ class Numbers:
         if re.fullmatch(r"[\d.,]+ *(-|to) *[\d.,]+", text):
             return "does not say which of its ends it includes: write an interval as (3, 7]"
         if re.fullmatch(r"<? *(n\.?d\.?|bdl|blq|bql|l?lo[dq])", text):
-            return "does not give its limit: write it as, for example, <0.5"
+            return "does not give its limit: read the column with value=... and limit=..."
         if text in ("yes", "no", "true", "false"):
             return "is not a number: write a measurement with two levels as 1 and 0"
         return "is not a number"
+
+
+def is_number(cell: Cell) -> bool:
+    """Under either decimal mark, so that a cell with the wrong one is reported and not taken for a word."""
+    return not isinstance(cell, str) or any(_value(plain_text(cell), mark) is not None for mark in _MARK_NAMES)
+
+
+def _warn_of_labels(column: Column) -> None:
+    """A labelled value, such as 999 for "not measured", may be no number at all."""
+    if (
+        column.labels
+        and (labelled := column.flags(lambda cell: not isinstance(cell, str) and cell in column.labels)).any()
+    ):
+        row = int(labelled.argmax())
+        warn(f"{column.where(row)} has the label {quoted(column.labels[column.cells[row]])}, but is read as a number")
 
 
 def _quick(cell: Cell) -> float:

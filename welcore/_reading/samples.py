@@ -1,41 +1,45 @@
 """`read_samples`: a file or a data frame to one sample for each group."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from os import PathLike
+from typing import IO
 
-import numpy as np
-
-from welcore._data.errors import DataError, warn
-from welcore._data.frozen import Bools, Ints
-from welcore._data.sample import Sample, with_lines
-from welcore._reading.groups import Samples, quoted
-from welcore._reading.labels import MISSING, NOT_PICKED, Groups, read_groups
-from welcore._reading.layouts import Gap, Rows, read_rows
-from welcore._reading.options import Options, origin_date, require_companion
+from welcore._data.covariates import Columns
+from welcore._reading.assembly import assemble
+from welcore._reading.codes import parse_codes
+from welcore._reading.groups import Samples
+from welcore._reading.options import Options, as_conditions, as_extra, as_formula, as_groups, limit_number, origin_date
 from welcore._reading.sources import read_table
-from welcore._reading.table import Column, Table
-
-# The label of the one sample of a table with no group column.
-UNGROUPED = "all"
 
 
 def read_samples(
-    source: Any,
+    source: str | PathLike[str] | IO[bytes] | IO[str] | Columns,
     *,
     group: str | None = None,
-    reference: Any = None,
-    groups: Sequence[Any] | None = None,
+    reference: object = None,
+    groups: Sequence[object] | None = None,
     exact_labels: bool = False,
     left: str | None = None,
     right: str | None = None,
     time: str | None = None,
     status: str | None = None,
     coding: str | None = None,
+    codes: Mapping[str, str] | Mapping[int, str] | str | None = None,
     value: str | None = None,
+    qualifier: str | None = None,
+    limit: str | float | None = None,
     brackets: str | None = None,
+    id: str | None = None,
+    visit: str | None = None,
+    start: str | None = None,
+    where: Mapping[str, object] | str | None = None,
     count: str | None = None,
+    covariates: Sequence[str] | str | None = None,
+    strata: str | None = None,
+    weight: str | None = None,
+    cluster: str | None = None,
+    design_strata: str | None = None,
     scheme: str | None = None,
     extra: Mapping[str, str] | None = None,
     origin: str | date | None = None,
@@ -47,120 +51,112 @@ def read_samples(
     sheet: str | None = None,
     drop_missing: bool = False,
 ) -> Samples:
-    """Read a table into `{label: Sample}`, the reference group first. Labels are text.
+    """Read a file or a data frame into one sample for each group.
 
-    `source` is the path of a text file or a workbook, an open file, a pandas or polars frame, or a mapping of columns.
-    The measurement is in `left` and `right`, or `time` and `status` under a `coding`, or one column `value` with
-    cells such as <0.5 and (3, 7]. `group` and `count` name the columns of labels and of numbers of subjects, and
-    `groups` picks some of the labels. `extra` maps the names that a plugin's `scheme` needs to columns. Dates are
-    measured from `origin`, a column or a date, in `unit`.
+    Name the measurement's columns in one way: `value`; `time` and `status`; `left` and `right`; or `visit` and
+    `status`. What could be read in two ways raises a `DataError` that names the keyword which settles it.
 
-    The other keywords settle what a file leaves ambiguous: a `DataError` names the one that is needed. A row with a
-    missing value is an error too, unless `drop_missing` is set. docs/data.md has the details.
+    Parameters
+    ----------
+    source : path, open file, data frame or mapping of columns
+        Text, a workbook, or a file of SAS, Stata, SPSS, R or Parquet; or a pandas, polars or Arrow table.
+    group : str, optional
+        The column of group labels. Without it, all rows form the group "all".
+    reference : label, optional
+        The group that the others are compared with. By default one that plainly means control, or else the first.
+    groups : list of labels, optional
+        Use only these groups.
+    exact_labels : bool
+        Keep labels such as AA and aa apart, and take NA as a label.
+    left, right : str, optional
+        The columns of the ends of X ∈ (left, right]. A blank is an open end.
+    time, status : str, optional
+        A column of times or values, and one of codes that say how each is censored.
+    coding : {"right", "censored", "r", "left", "nondetect", "current-status", "doubly"}, optional
+        A usual meaning of the status codes. Without it, 1 is an event and 0 is right-censored.
+    codes : mapping or str, optional
+        Whether X is =, <, <=, > or >= the value, for each status or qualifier: `{"2": "<", "1": "="}` or "2:<,1:=".
+    value : str, optional
+        A column with cells such as 1.2, <0.5, ND, >120 and (3, 7].
+    qualifier : str, optional
+        Beside `value`, a column of <, >, ND, U, Not Detected, = or blank.
+    limit : str or float, optional
+        The limit of a non-detect that has none in its own cell: a column, or one number.
+    brackets : {"literal", "survival"}, optional
+        Whether [3, 7] includes 3, or means (3, 7] as R's survival package prints it.
+    id : str, optional
+        The column of subjects. Repeats are refused, unless `cluster` names it too, or `visit` or `start` is given.
+    visit : str, optional
+        With `id` and `status`, the time of each test. X lies between the last negative and the first positive one.
+    start : str, optional
+        With `id`, `time` and `status`, where each of a subject's periods starts. `time` is where it stops.
+    where : mapping or str, optional
+        Keep the rows with this value, or one of these values, in each column: `{"PARAMCD": "OS"}` or "PARAMCD=OS".
+    count : str, optional
+        The column of numbers of subjects.
+    covariates : list of str, or str, optional
+        Columns to adjust for, or the right-hand side of a formula: "age + C(sex) + bs(bmi, df=3)".
+    strata : str, optional
+        The column of strata, each of which gets its own intercept.
+    weight, cluster, design_strata : str, optional
+        The columns of a survey's sampling weights, its clusters, and the strata in which those were drawn.
+    scheme : str, optional
+        The censoring scheme. By default the simplest that fits the rows.
+    extra : mapping, optional
+        The column for each name that a plugin's scheme needs.
+    origin : str or date, optional
+        The column or the date from which dates are measured.
+    unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}, optional
+        For dates and durations. By default days.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order in dates such as 01/02/2024.
+    decimal, delimiter, encoding : str, optional
+        How a text file is written, where it does not show that itself.
+    sheet : str, optional
+        The sheet of a workbook, or the data frame in an .rda file.
+    drop_missing : bool
+        Leave out rows with a missing value, with a warning. Otherwise they are an error.
+
+    Returns
+    -------
+    dict of str to Sample
+        By label, the reference group first. Its attributes count the rows that were left out: `dropped` for a
+        missing value, `excluded` by `where`, and `unpicked` for each label that is not in `groups`.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> table = {"site": ["smelter", "control", "control"], "lead": ["2.9", "ND", "0.8"], "age": [41, 35, 58]}
+    >>> samples = welcore.read_samples(table, group="site", value="lead", limit=0.5, covariates=["age"])
+    >>> list(samples)
+    ['control', 'smelter']
+    >>> samples["control"].right.tolist()
+    [0.5, 0.8]
     """
-    require_companion("reference", reference, "group", group is not None)
-    require_companion("groups", groups, "group", group is not None)
-    if isinstance(groups, str) or not isinstance(groups, Iterable | None):
-        raise DataError(f"groups must be a list of labels, not {groups!r}")
-    if not isinstance(extra, Mapping | None):
-        raise DataError(f"extra must map names to columns, not be a {type(extra).__name__}")
-    start = origin_date(origin)
+    first_day, one_limit = origin_date(origin), limit_number(limit)
     roles = {"group": group, "left": left, "right": right, "time": time, "status": status, "value": value}
-    roles |= {"count": count, "origin": None if start or origin is None else str(origin)}
+    roles |= {"qualifier": qualifier, "id": id, "visit": visit, "start": start, "count": count}
+    roles |= {"strata": strata, "weight": weight, "cluster": cluster, "design_strata": design_strata}
+    roles["origin"] = None if first_day or origin is None else str(origin)
+    roles["limit"] = limit if one_limit is None and isinstance(limit, str) else None
     options = Options(
         columns={role: str(name) for role, name in roles.items() if name is not None},
-        extra={name: str(column) for name, column in (extra or {}).items()},
+        covariates=as_formula(covariates),
+        formula_text=covariates if isinstance(covariates, str) else None,
+        extra=as_extra(extra),
+        where=as_conditions(where),
+        reference=reference,
+        groups=as_groups(groups),
+        exact_labels=exact_labels,
+        drop_missing=drop_missing,
         scheme=scheme,
         coding=coding.lower() if isinstance(coding, str) else coding,
+        codes=None if codes is None else parse_codes(codes),
+        limit=one_limit,
         brackets=brackets,
-        origin_date=start,
+        origin_date=first_day,
         unit=unit,
         date_order=date_order,
         decimal=decimal,
     )
-    table = read_table(source, options.wanted, sheet=sheet, encoding=encoding, delimiter=delimiter)
-    if count is None:
-        _warn_of_counts(table.possible_counts)
-    return _samples(table, options, reference, groups, exact_labels=exact_labels, drop_missing=drop_missing)
-
-
-def _samples(
-    table: Table,
-    options: Options,
-    reference: Any,
-    groups: Iterable[Any] | None,
-    *,
-    exact_labels: bool,
-    drop_missing: bool,
-) -> Samples:
-    columns, group = table.columns, options.columns.get("group")
-    labels, codes, unpicked = Groups([UNGROUPED], np.zeros_like(columns[options.wanted[0]].lines), {})
-    gaps = []
-    if group is not None:
-        picked = None if groups is None else list(groups)
-        labels, codes, unpicked = read_groups(columns[group], reference, picked, exact=exact_labels)
-        columns = {name: column.keep(codes != NOT_PICKED) for name, column in columns.items()}
-        codes = codes[codes != NOT_PICKED]
-        gaps.append(_label_gap(columns[group], codes == MISSING))
-    rows = read_rows(columns, options, table.delimiter)
-    first = columns[options.wanted[0]]
-    dropped = _incomplete_rows(gaps + rows.gaps, first, drop=drop_missing)
-
-    samples = Samples(dropped=int(dropped.sum()), unpicked=unpicked)
-    for code, label in enumerate(labels):
-        samples[label] = _sample(rows, np.flatnonzero((codes == code) & ~dropped), label, first, options.scheme)
-    return samples
-
-
-def _warn_of_counts(columns: Iterable[Column]) -> None:
-    for column in columns:
-        texts = {str(cell).strip() for cell in set(column.cells)} - {"", "NA"}
-        numbers = {re.sub(r"[.,]0+$", "", text) for text in texts}
-        if numbers - {"1"} and all(re.fullmatch(r"\d[\d,. ]*", number) for number in numbers):
-            warn(
-                f"column {quoted(column.name)} looks like counts, but each row is read as one subject: "
-                f"if it is, pass count={column.name!r}"
-            )
-
-
-def _label_gap(column: Column, rows: Bools) -> Gap:
-    if rows.any() and str(column.cells[rows.argmax()]).strip():
-        return Gap(column, rows, "is a missing label, unless exact_labels=True makes it the name of a group")
-    return Gap(column, rows)
-
-
-def _incomplete_rows(gaps: Sequence[Gap], column: Column, *, drop: bool) -> Bools:
-    incomplete: Bools = np.logical_or.reduce([gap.rows for gap in gaps])
-    if not incomplete.any():
-        return incomplete
-    row, total = int(incomplete.argmax()), int(incomplete.sum())
-    rows = "1 row with a missing value" if total == 1 else f"{total:,} rows with missing values"
-    if not drop:
-        gap = next(gap for gap in gaps if gap.rows[row])
-        raise DataError(f"{gap.column.where(row)} {gap.problem}. To leave out the {rows}, pass drop_missing=True")
-    if incomplete.all():
-        raise DataError("every row has a missing value")
-    warn(f"left out {rows}, {'at' if total == 1 else 'the first at'} {column.place.format(column.lines[row])}")
-    return incomplete
-
-
-def _sample(rows: Rows, chosen: Ints, label: str, column: Column, scheme: str | None) -> Sample:
-    if not chosen.size:
-        raise DataError(f"group {quoted(label)}: every row has a missing value")
-    lines = column.lines[chosen]
-    try:
-        sample = Sample(
-            rows.left[chosen],
-            rows.right[chosen],
-            counts=None if rows.counts is None else rows.counts[chosen],
-            right_open=None if rows.right_open is None else rows.right_open[chosen],
-            scheme=scheme,
-            extra={name: values[chosen] for name, values in rows.extra.items()},
-        )
-    except DataError as error:
-        # A sample counts its own rows, which are not the table's.
-        problem = re.sub(
-            r"row (\d+) \(counting from 0\)", lambda found: column.place.format(lines[int(found[1])]), str(error)
-        )
-        raise DataError(f"group {quoted(label)}: {problem}") from None
-    return with_lines(sample, lines, column.place)
+    return assemble(read_table(source, options.wanted, sheet=sheet, encoding=encoding, delimiter=delimiter), options)

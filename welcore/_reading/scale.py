@@ -19,6 +19,7 @@ class Scale:
     numbers: Numbers
     dates: Dates | None = None
     origin: Floats | None = None
+    unit: str | None = None  # of the values, where they come from dates or durations
 
     def measure(self, column: Column) -> Floats:
         """NaN where the cell or its origin is missing."""
@@ -36,14 +37,17 @@ def find_scale(
 ) -> Scale:
     """Settle how the file writes its cells. `plain` columns hold numbers even where `measured` ones hold dates."""
     numeric = plain if options.has_origin else [*measured, *plain]
-    numbers = Numbers(options.decimal or decimal_mark(numeric, delimiter), UNITS[options.unit or "days"])
+    unit = options.unit or "days"
+    numbers = Numbers(options.decimal or decimal_mark(numeric, delimiter), UNITS[unit])
     if not options.has_origin:
-        if options.unit and not any(isinstance(cell, timedelta) for column in measured for cell in column.cells):
+        kinds = {kind for column in measured for kind in set(map(type, column.cells))}
+        has_durations = any(issubclass(kind, timedelta) for kind in kinds)
+        if options.unit and not has_durations:
             raise DataError("unit=... applies only to dates, with origin=..., and to durations")
-        return Scale(numbers)
+        return Scale(numbers, unit=unit if has_durations else None)
     if origin is None:
         origin = Column("origin", [options.origin_date or ""], np.zeros(1, dtype=np.int64), "the argument")
     dates = Dates(options.date_order or date_order([origin, *measured]), options.date_order is not None)
     start = dates.read(origin)
     origin.refuse(np.isinf(start), "is not a date")
-    return Scale(numbers, dates, start)
+    return Scale(numbers, dates, start, unit)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from welcore._data.errors import DataError, warn
-from welcore._reading.decoding import decode
-from welcore._reading.delimited import read_delimited
+from welcore._reading.files.decoding import decode
+from welcore._reading.files.delimited import read_delimited
+from welcore._reading.files.workbooks import is_workbook, read_workbook
 from welcore._reading.frames import is_frame, read_frame
 from welcore._reading.groups import quoted
 from welcore._reading.table import MAX_BYTES, Table
-from welcore._reading.workbooks import is_workbook, read_workbook
 
 _COMPRESSED = b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"
 

@@ -102,7 +102,7 @@ class _Shape:
 
     def __init__(self, header: Header, delimiter: str) -> None:
         self.plain_width = self._width = len(header.names)
-        self._needed = header.positions()[-1] + 1
+        self._needed = max(header.wanted_positions()) + 1
         self._delimiter = delimiter
         # Every row may have one more cell: a blank after a closing delimiter, or the row names of R's write.table.
         self._n_wider = 0
@@ -112,7 +112,7 @@ class _Shape:
     def mend(self, row: list[str], line: int, earlier: list[int]) -> list[str]:
         if self._needed <= len(row) < self._width and not self._n_wider:
             self._short_lines.append(line)
-            return row
+            return row + [""] * (self._width - len(row))
         if len(row) == self._width + 1 and self._n_wider == len(earlier):
             self._n_wider += 1
             self.plain_width = -1  # from here on every row must be wider, and in the same way

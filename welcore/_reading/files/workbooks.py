@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from welcore._data.errors import DataError, warn
-from welcore._reading import xlsx
+from welcore._reading.files import xlsx
 from welcore._reading.groups import listed, quoted
-from welcore._reading.header import HEADER_SEARCH_ROWS, Header, find_header, is_blank, name_key, refuse_totals
+from welcore._reading.header import HEADER_SEARCH_ROWS, Header, find_header, is_blank, refuse_totals
+from welcore._reading.headings import name_key
 from welcore._reading.table import Column, Table, as_cell
 
 _SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
