@@ -1,8 +1,9 @@
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
-from tables import ends, read, rows
+from tables import by_group, ends, read, rows
 
 import welcore
 from welcore import DataError, WelcoreWarning
@@ -55,15 +56,16 @@ def test_the_usual_status_needs_no_coding(codes):
 @pytest.mark.parametrize(
     ("coding", "codes", "expected"),
     [
-        ("censored", "10", [(5, inf), (5, 5)]),
-        ("left", "10", [(5, 5), (-inf, 5)]),
-        ("nondetect", "10", [(-inf, 5), (5, 5)]),
-        ("current-status", "10", [(-inf, 5), (5, inf)]),
-        ("doubly", "123", [(5, 5), (5, inf), (-inf, 5)]),
+        ("censored", "10", [(5, inf), (6, 6)]),
+        ("left", "10", [(5, 5), (-inf, 6)]),
+        ("nondetect", "10", [(-inf, 5), (6, 6)]),
+        ("current-status", "10", [(-inf, 5), (6, inf)]),
+        ("doubly", "123", [(5, 5), (6, inf), (-inf, 7)]),
     ],
 )
 def test_named_codings(coding, codes, expected):
-    assert rows("time,status\n" + "".join(f"5,{code}\n" for code in codes), coding=coding, **STATUS) == expected
+    table = "time,status\n" + "".join(f"{time},{code}\n" for time, code in enumerate(codes, 5))
+    assert rows(table, coding=coding, **STATUS) == expected
 
 
 def test_status_of_one_and_two_is_refused_until_named():
@@ -169,6 +171,19 @@ def test_examples_have_their_published_sizes():
     assert np.all(load_example("channing")["male"].extra["entry"] >= 816)
     with pytest.raises(DataError, match="cosmesis"):
         load_example("cosmetics")
+
+
+def test_the_adjusted_example_is_the_manuals_workbook():
+    example = load_example("nhanes")
+    book = Path(__file__).parents[2] / "docs" / "nhanes.xlsx"
+    copy = welcore.read_samples(book, group="group", value="mercury", covariates="age, sex, smoking", id="id")
+    assert [(label, sample.n, sample.right_open.sum()) for label, sample in example.items()] == [
+        ("no stroke", 3281, 448),
+        ("stroke", 233, 48),
+    ]
+    assert by_group(copy) == by_group(example)
+    for label, sample in example.items():
+        np.testing.assert_equal(dict(sample.covariates), dict(copy[label].covariates))
 
 
 def test_a_lone_negative_time_may_be_a_code_for_missing():

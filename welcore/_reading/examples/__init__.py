@@ -9,12 +9,14 @@ from welcore._data.errors import DataError
 from welcore._reading.groups import Samples
 from welcore._reading.samples import read_samples
 
+_ENDS = {"left": "left", "right": "right", "count": "count"}
+
 
 @attrs.frozen
 class Example:
     about: str
     reference: str
-    options: dict[str, Any] = attrs.Factory(dict)
+    options: dict[str, Any] = attrs.Factory(lambda: _ENDS)
     plugin: str | None = None  # the distribution that can solve its scheme
 
 
@@ -26,21 +28,44 @@ EXAMPLES = {
     "channing": Example(
         "age at death (months) in a retirement community, with delayed entry; Hyde (1977)",
         "female",
-        {"scheme": "left-truncated", "extra": {"entry": "entry"}},
+        {**_ENDS, "scheme": "left-truncated", "extra": {"entry": "entry"}},
         "welcore-truncation",
     ),
     "cosmesis": Example("months to breast retraction after radiotherapy; Finkelstein and Wolfe (1985)", "RT"),
     "kyphosis": Example("age (months) of children at spinal surgery; Chambers and Hastie (1992)", "absent"),
     "marijuana": Example("age (years) at first use of marijuana; Turnbull and Weiss (1978)", "all"),
+    "nhanes": Example(
+        "blood mercury (µg/L) and a past stroke, in adults aged 40 or over; CDC's NHANES 2017–18. "
+        "The data are cross-sectional, and are analysed without the survey's weights",
+        "no stroke",
+        {"value": "mercury", "covariates": "age + sex + C(smoking, ref='never')"},
+    ),
     "tongue": Example("weeks to death from cancer of the tongue; Sickle-Santanello et al. (1988)", "aneuploid"),
 }
 
 
 def load_example(name: str) -> Samples:
-    """A published data set as `{label: Sample}`, the reference group first. An unknown name lists the known ones."""
+    """Load a published data set.
+
+    Parameters
+    ----------
+    name : str
+        "nhanes" has non-detects and covariates. The others are "bilirubin-doubly", "bilirubin-left", "channing",
+        "cosmesis", "kyphosis", "marijuana" and "tongue".
+
+    Returns
+    -------
+    dict of str to Sample
+        By label, the reference group first.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> {label: sample.n for label, sample in welcore.load_example("nhanes").items()}
+    {'no stroke': 3281, 'stroke': 233}
+    """
     if name not in EXAMPLES:
         raise DataError(f"there is no example {name!r}; the examples are {', '.join(EXAMPLES)}")
     example = EXAMPLES[name]
-    columns: dict[str, Any] = {"group": "group", "left": "left", "right": "right", "count": "count"}
     path = Path(__file__).with_name(f"{name}.csv")
-    return read_samples(path, reference=example.reference, **columns, **example.options)
+    return read_samples(path, group="group", reference=example.reference, **example.options)
