@@ -37,7 +37,7 @@ __all__ = [
 
 # These load when first used, so that a program pays only for the layers that it needs.
 _HOMES = {
-    "Bootstrap": "_results.bootstrap",
+    "Bootstrap": "_results.fit",
     "Distribution": "_data.distribution",
     "DistributionBatch": "_data.distribution",
     "Fit": "_results.fit",
@@ -47,7 +47,7 @@ _HOMES = {
     "hookimpl": "_plugins.hooks",
     "load_example": "_reading.examples",
     "model": "_plugins.lookup",
-    "npmle": "_estimation.npmle",
+    "npmle": "_marginal.npmle",
     "read_samples": "_reading.samples",
 }
 
@@ -55,14 +55,13 @@ if TYPE_CHECKING:
     from welcore import testing as testing
     from welcore._data.distribution import Distribution, DistributionBatch
     from welcore._data.sample import Sample
-    from welcore._estimation.npmle import npmle
+    from welcore._marginal.npmle import npmle
     from welcore._plugins.hooks import hookimpl
     from welcore._plugins.lookup import model
     from welcore._plugins.registry import Registry
     from welcore._reading.examples import load_example
     from welcore._reading.samples import read_samples
-    from welcore._results.bootstrap import Bootstrap
-    from welcore._results.fit import Fit
+    from welcore._results.fit import Bootstrap, Fit
     from welcore._results.fitting import fit
 else:
 

@@ -17,8 +17,7 @@ from welcore._cli.terminal import as_options, show, show_json
 from welcore._data.errors import DataError
 from welcore._plugins.lookup import model as build_model
 from welcore._reading.groups import listed
-from welcore._results.bootstrap import MAX_RESAMPLES, Bootstrap
-from welcore._results.fit import Fit
+from welcore._results.fit import MAX_RESAMPLES, Bootstrap, Fit
 from welcore._results.fitting import fit as fit_samples
 
 # The key of the program's arguments in click's context.
@@ -32,15 +31,15 @@ ARGUMENTS = "welcore.arguments"
 @click.option("--provider", metavar="NAME", callback=values.comma_list, help="The solver, or A,B for each group's.")
 @click.option(
     "--window",
-    metavar="common|none|LOW,HIGH",
-    default="common",
+    metavar="adaptive|common|none|LOW,HIGH",
+    default="adaptive",
     callback=values.window,
-    help="The range to fit on. Default: common, the range that both groups resolve.",
+    help="The range to fit on. Default: adaptive, which weighs each value by how well it is observed.",
 )
 @click.option(
     "--placement",
-    type=click.Choice(["right", "middle", "left"]),
-    default="right",
+    type=click.Choice(["auto", "spread", "right", "middle", "left"]),
+    default="auto",
     show_default=True,
     help="Where in its interval a mass is put.",
 )

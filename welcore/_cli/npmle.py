@@ -11,9 +11,10 @@ from welcore._cli import values
 from welcore._cli.data import data_options, load
 from welcore._cli.outputs import format_of, plot_option, write_whole
 from welcore._cli.terminal import aligned, show, show_json
+from welcore._data.distribution import tail_start
 from welcore._data.sample import Sample
-from welcore._estimation.npmle import Npmle
-from welcore._estimation.npmle import npmle as estimate
+from welcore._marginal.npmle import Npmle
+from welcore._marginal.npmle import npmle as estimate
 from welcore._reporting.labels import printable
 
 FORMAT = 1
@@ -61,5 +62,5 @@ def _table(label: str, sample: Sample, result: Npmle) -> str:
         end = f"{written[atom]:.15g})" if atom in written else f"{atom:.15g}]"
         rows.append((f"{atom:.15g}" if low == atom else f"({low:.15g}, {end}", f"{mass:.6g}", f"{total:.6g}"))
     if result.tail_mass:
-        rows.append((f"> {result._tail_start:.15g}", f"{result.tail_mass:.6g}", "1"))
+        rows.append((f"> {tail_start(result):.15g}", f"{result.tail_mass:.6g}", "1"))
     return "\n".join([f"{printable(label)}: {', '.join(facts)}", *result.notes, aligned(rows)])

@@ -26,15 +26,15 @@ def comma_list(ctx: click.Context, param: click.Parameter, text: str | None) -> 
 
 
 def window(ctx: click.Context, param: click.Parameter, text: str) -> str | tuple[float, float] | None:
-    if text.lower() in ("common", "none"):
-        return "common" if text.lower() == "common" else None
+    if text.lower() in ("adaptive", "common", "none"):
+        return None if text.lower() == "none" else text.lower()
     try:
         low, high = map(float, text.split(","))
         if low < high:
             return low, high
     except ValueError:
         pass
-    raise click.BadParameter(f"{text!r} must be common, none, or LOW,HIGH with LOW below HIGH")
+    raise click.BadParameter(f"{text!r} must be adaptive, common, none, or LOW,HIGH with LOW below HIGH")
 
 
 def proportion(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:

@@ -218,7 +218,7 @@ def _factor(variable: Variable, column: Column, groups: Sequence[Covariates]) ->
     name = variable.column
     if column.dtype.kind != "U" and not variable.is_category:
         return Factor(name)
-    present = _sorted_levels([label_of(value) for value in np.unique(column).tolist()])
+    present = sorted_levels([label_of(value) for value in np.unique(column).tolist()])
     if len(present) == 1:
         raise DataError(f"{_label(name)} is constant: every row is {present[0]!r}. Leave it out")
     if len(present) > MAX_LEVELS:
@@ -229,7 +229,7 @@ def _factor(variable: Variable, column: Column, groups: Sequence[Covariates]) ->
     return Factor(name, tuple(dict.fromkeys([*first, *present])))
 
 
-def _sorted_levels(levels: Sequence[str]) -> list[str]:
+def sorted_levels(levels: Sequence[str]) -> list[str]:
     """As numbers if all of them are, so that 10 comes after 9."""
     try:
         return sorted(levels, key=float)

@@ -73,12 +73,6 @@ class Distribution(Frozen):
             return self._resolved
         return -np.inf, float(self.atoms.max(initial=-np.inf)) if self.tail_mass else np.inf
 
-    @property
-    def _tail_start(self) -> float:
-        last = float(self.atoms.max(initial=-np.inf))
-        high = self.resolved[1]
-        return max(last, high) if high < np.inf else last
-
     @cached_property
     def _cumulative(self) -> Floats:
         return read_only(np.minimum(np.concatenate(([0.0], self.masses.cumsum())), 1.0))
@@ -97,7 +91,7 @@ class Distribution(Frozen):
         starts = np.where(self.lower < self.atoms, np.nextafter(self.lower, np.inf), self.atoms)
         order = starts.argsort()
         begun = np.concatenate(([0.0], self.masses[order].cumsum()))[np.searchsorted(starts[order], t, side="right")]
-        return self.cdf(t), np.minimum(begun + self.tail_mass * (t > self._tail_start), 1.0)
+        return self.cdf(t), np.minimum(begun + self.tail_mass * (t > tail_start(self)), 1.0)
 
     def quantile(self, p: ArrayLike) -> Any:
         """The first atom at which the cdf reaches p, and inf where it never does."""
@@ -110,12 +104,12 @@ class Distribution(Frozen):
         """The mean, or with `upto` the restricted mean E min(X, upto)."""
         if upto is None or upto == np.inf:
             if self.tail_mass:
-                raise DataError(f"upto is needed: a mass of {self.tail_mass:.3g} lies beyond {self._tail_start:g}")
+                raise DataError(f"upto is needed: a mass of {self.tail_mass:.3g} lies beyond {tail_start(self):g}")
             return float(self.atoms @ self.masses)
         limit = float(_points(upto, "upto"))
-        if self.tail_mass and limit > self._tail_start:
+        if self.tail_mass and limit > tail_start(self):
             warn(
-                f"upto={limit:g} is past the data, which end at {self._tail_start:g}: this mean is an upper bound, "
+                f"upto={limit:g} is past the data, which end at {tail_start(self):g}: this mean is an upper bound, "
                 f"with the remaining mass of {self.tail_mass:.3g} counted as beyond upto"
             )
         return float(np.minimum(self.atoms, limit) @ self.masses + limit * self.tail_mass)
@@ -141,6 +135,23 @@ class DistributionBatch:
     masses: Floats
     tail_mass: Floats
     resolved: Floats | None = attrs.field(default=None, kw_only=True)
+
+
+def stated_lower(distribution: Distribution) -> Floats | None:
+    """The cells' left ends, if its maker gave them."""
+    return distribution._lower
+
+
+def stated_resolved(distribution: Distribution) -> tuple[float, float] | None:
+    """The range that is resolved, if its maker gave it."""
+    return distribution._resolved
+
+
+def tail_start(distribution: Distribution) -> float:
+    """The value beyond which the tail mass lies."""
+    last = float(distribution.atoms.max(initial=-np.inf))
+    high = distribution.resolved[1]
+    return max(last, high) if high < np.inf else last
 
 
 def _column(values: Any, name: str, length: int | None = None) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from welcore._data.errors import DataError
 from welcore._data.frozen import Floats
-from welcore._data.sample import Sample, altered, take_rows
+from welcore._data.sample import Sample, altered, is_settled, take_rows
 from welcore._data.schemes import TIE_TOLERANCE
 
 
@@ -15,7 +15,7 @@ def settle(samples: Sequence[Sample]) -> list[Sample]:
 
     Rows with a count of 0 hold nobody, and are left out so that they shape no cell.
     """
-    if all(sample._settled for sample in samples):
+    if all(is_settled(sample) for sample in samples):
         return list(samples)
     samples = [_observed(sample) for sample in samples]
     if len(samples) == 1:

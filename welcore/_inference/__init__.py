@@ -1,1 +1,1 @@
-"""Standard errors, resamples, intervals, bands and tests."""
+"""What both estimators share: resampling, uncertainty, intervals, tests and curves."""

@@ -1,13 +1,10 @@
 """The small, immutable objects in which intervals, bands and tests are returned."""
 
-import math
 from collections.abc import Iterator, Mapping
 from numbers import Real
-from statistics import NormalDist
 from typing import Any
 
 import attrs
-import numpy as np
 
 from welcore._data.errors import DataError
 from welcore._data.frozen import Floats, Frozen, FrozenMapping
@@ -63,39 +60,48 @@ class Band(Frozen):
 
 @attrs.frozen(slots=False, eq=False)
 class HypothesisTest(Frozen):
-    """`method` names the test that ran. `null_distribution` holds the resampled statistics, where they gave p."""
+    """`method` names the test that ran. `null_distribution` holds the resampled statistics, where they gave p.
+
+    In a test of fit to more than two groups, `worst` is the label of the group that fits worst.
+    """
 
     statistic: float
     pvalue: float
     method: str
-    degrees_of_freedom: int | None = None
+    degrees_of_freedom: float | None = None
     null_distribution: Floats | None = attrs.field(default=None, repr=False)
+    worst: str | None = attrs.field(default=None, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: plain(getattr(self, name)) for name in ("statistic", "pvalue", "method", "degrees_of_freedom")}
+        names = "statistic", "pvalue", "method", "degrees_of_freedom", *(["worst"] if self.worst else [])
+        return {name: plain(getattr(self, name)) for name in names}
+
+
+@attrs.frozen(eq=False)
+class Comparison:
+    """Two groups side by side. Each of `differences` is a slope of `second` less that of `first`, by its name.
+
+    `test` is the test that the two do not differ, and None if their models rule that out. `holm_pvalue` is its
+    p-value, adjusted for the number of pairs. The intervals are not adjusted.
+    """
+
+    first: str
+    second: str
+    differences: Mapping[str, Interval]
+    test: HypothesisTest | None
+    holm_pvalue: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "first": self.first,
+            "second": self.second,
+            "differences": {name: interval.to_dict() for name, interval in self.differences.items()},
+            "test": None if self.test is None else self.test.to_dict(),
+            "holm_pvalue": plain(self.holm_pvalue),
+        }
 
 
 def as_level(confidence_level: Any) -> float:
     if not isinstance(confidence_level, Real) or not 0 < float(confidence_level) < 1:
         raise DataError(f"confidence_level must lie between 0 and 1, such as 0.95, but is {confidence_level!r}")
     return float(confidence_level)
-
-
-def normal_quantile(confidence_level: float) -> float:
-    """The multiple of a standard error that a two-sided interval reaches."""
-    return -NormalDist().inv_cdf((1 - as_level(confidence_level)) / 2)
-
-
-def chi_squared_pvalue(statistic: float, degrees_of_freedom: int = 1) -> float:
-    """The finite series for whole degrees. Importing `scipy.special` would add a warning filter to the host program."""
-    half = statistic / 2
-    if half in (0, math.inf):
-        return float(half == 0)
-    tail = math.erfc(math.sqrt(half)) if degrees_of_freedom % 2 else 0.0
-    powers = (degrees / 2 for degrees in range(degrees_of_freedom - 2, -1, -2))
-    return tail + sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
-
-
-def resampled_pvalue(statistic: float, resampled: Floats) -> float:
-    """Ties, to within rounding, count against the hypothesis's rejection."""
-    return (1 + int(np.count_nonzero(resampled >= statistic * (1 - 1e-9)))) / (len(resampled) + 1)

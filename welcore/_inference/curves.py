@@ -1,18 +1,35 @@
 """Theorem 2: intervals and bands for F̃ and G̃, and intervals for their quantiles and restricted means."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from welcore._data.distribution import Distribution
+from welcore._data.distribution import Distribution, tail_start
 from welcore._data.frozen import Floats
 from welcore._data.sample import Sample
-from welcore._inference.answers import Band, Interval, as_level, normal_quantile
-from welcore._inference.at_risk import first_well_observed, last_well_observed
+from welcore._data.study import Study
+from welcore._inference.answers import Band, Interval, as_level
+from welcore._inference.reference import critical_value
+from welcore._marginal.at_risk import first_well_observed, last_well_observed
 
 _CURVE_ROUNDING = 1e-7  # resampled curves are kept in single precision
+_GRID_BY_MASS = 384
+_GRID_BY_VALUE = 128
+
+
+def curve_grid(study: Study, npmles: Sequence[Distribution]) -> Floats:
+    """Every value at which a resample's curve can step; or, of very many, a set that is dense in mass and in x."""
+    points, columns = np.unique(np.concatenate([npmle.atoms for npmle in npmles]), return_inverse=True)
+    values = np.unique(np.concatenate([points, *(whole.sample.ranks.values for whole in study.wholes)]))
+    if len(values) <= _GRID_BY_MASS + _GRID_BY_VALUE:
+        return values
+    mass = np.bincount(columns, np.concatenate([npmle.masses for npmle in npmles])).cumsum()
+    levels = mass[-1] * np.sin(np.linspace(0, np.pi / 2, _GRID_BY_MASS)) ** 2  # denser in the tails
+    by_value = values[values.searchsorted(np.linspace(values[0], values[-1], _GRID_BY_VALUE))]
+    return np.union1d(points[mass.searchsorted(levels)], by_value)
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -23,10 +40,15 @@ class Curve:
     fitted: Distribution
     grid: Floats
     deviations: Floats
+    degrees_of_freedom: float = np.inf
+
+    def stretch(self, confidence_level: float) -> float:
+        """How much few clusters widen an interval."""
+        return critical_value(confidence_level, self.degrees_of_freedom) / critical_value(confidence_level)
 
     def interval(self, x: Floats, confidence_level: float) -> Interval:
         """Wilson's interval, for as many subjects as would give the bootstrap's standard error."""
-        z = normal_quantile(confidence_level)
+        z = critical_value(confidence_level, self.degrees_of_freedom)
         least, most, end = self._bounds(x)
         low, high = self._wilson(least, self._error_at(x), -z), self._wilson(most, self._error_at(end), z)
         return Interval(least, low[()], high[()], confidence_level, "Wilson", standard_error=self._error_at(x)[()])
@@ -42,7 +64,7 @@ class Curve:
         floor = max(self._errors[columns].max() / 2, 1e-300)
         deviations = self.deviations[:, columns]
         largest = (np.abs(deviations) / (self._errors[columns] + floor)).max(axis=1)
-        multiple = np.quantile(largest, as_level(confidence_level), method="weibull")
+        multiple = np.quantile(largest, as_level(confidence_level), method="weibull") * self.stretch(confidence_level)
 
         # The true cdf moves on between the grid's points, where resamples cannot see it. Large steps are ties or bins.
         steps = np.diff(deviations, axis=1, prepend=deviations[:, :1])
@@ -66,7 +88,7 @@ class Curve:
         upper = np.minimum(np.maximum(fitted.quantile(shifted), following), grid[column])
         upper[~reached.any(axis=1)] = np.inf
         cell = fitted.atoms.searchsorted(upper)
-        start = np.append(fitted.lower, fitted._tail_start)[cell]
+        start = np.append(fitted.lower, tail_start(fitted))[cell]
         return np.minimum(start, upper), upper
 
     def resampled_mean_changes(self, upto: float) -> Floats:

@@ -1,14 +1,17 @@
 """Which subjects each resample holds. It depends on the seed and the data, and not on row order or on workers."""
 
 import secrets
+from itertools import pairwise
 from numbers import Integral
 from typing import Any
 
+import attrs
 import numpy as np
 
 from welcore._data.errors import DataError
-from welcore._data.frozen import Ints, read_only
-from welcore._data.sample import Sample, take_rows
+from welcore._data.frozen import Counts, Ints, read_only
+from welcore._data.sampling import Sampling
+from welcore._data.study import Part, Study
 
 # Rows times resamples in a batch: enough to hide Python's overhead, and little enough to stay in the cache.
 _BATCH_ENTRIES = 2**17
@@ -28,30 +31,89 @@ def as_seed(rng: Any) -> int:
     return int(rng) if isinstance(rng, Integral) else int(generator.integers(2**53))
 
 
-def distinct_rows(sample: Sample) -> Sample:
-    """The rows in sorted order, with equal ones merged into counts."""
-    columns = [*(sample.extra[name] for name in sorted(sample.extra)), sample.right, sample.left]
+@attrs.frozen(eq=False)
+class Draws:
+    """`parts` are the study's, with their rows sorted and equal ones merged into counts."""
+
+    parts: tuple[Part, ...]
+    sampling: Sampling
+    seed: int
+
+    @classmethod
+    def of(cls, study: Study, seed: int) -> "Draws":
+        return cls(tuple(_distinct_rows(part) for part in study.parts), study.sampling, seed)
+
+    @property
+    def batch_size(self) -> int:
+        return max(1, min(_BATCH_ENTRIES // sum(len(part.sample.left) for part in self.parts), _LARGEST_BATCH))
+
+    def counts(self, batch: int, size: int) -> list[Counts]:
+        """For each part, each row's count in each of `size` resamples, times its weight."""
+        drawn: list[Counts]
+        if self.sampling.units is None:  # the n out of n bootstrap of section 5
+            drawn = [
+                _draw(self._generator(batch, index), part.sample.counts, part.sample.n, size)
+                for index, part in enumerate(self.parts)
+            ]
+        elif self.sampling.cluster_strata is None:
+            counts = np.concatenate([part.sample.counts for part in self.parts])
+            strata = np.concatenate([np.asarray(part.units) for part in self.parts])
+            ends = np.cumsum([0, *(len(part.sample.counts) for part in self.parts)])
+            together = _rao_wu(self._generator(batch), counts, strata, size)
+            drawn = [together[:, start:end].copy() for start, end in pairwise(ends)]
+        else:
+            strata = self.sampling.cluster_strata
+            clusters = _rao_wu(self._generator(batch), np.ones_like(strata), strata, size)
+            drawn = [_repeated(clusters, part) for part in self.parts]
+        pairs = zip(drawn, self.parts, strict=True)
+        return [read_only(each if part.weights is None else each * part.weights) for each, part in pairs]
+
+    def _generator(self, *key: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+
+def _repeated(clusters: Counts, part: Part) -> Counts:
+    """Each row's subjects, as often as their cluster was drawn."""
+    drawn = clusters.take(np.asarray(part.units), axis=1)
+    np.multiply(drawn, part.sample.counts, out=drawn)
+    return drawn
+
+
+def _distinct_rows(part: Part) -> Part:
+    sample = part.sample
+    columns = [column for column in (part.units, part.weights) if column is not None]
+    columns += [*part.covariates.T, *(sample.extra[name] for name in sorted(sample.extra)), sample.right, sample.left]
     order = np.lexsort(columns)
     fresh = np.zeros(len(order), dtype=np.bool_)
     fresh[0] = True
     for column in columns:
         ordered = column[order]
         fresh[1:] |= ordered[1:] != ordered[:-1]
-    return take_rows(sample, order[fresh], np.add.reduceat(sample.counts[order], fresh.nonzero()[0]))
+    return part.take(order[fresh], np.add.reduceat(sample.counts[order], fresh.nonzero()[0]))
 
 
-def batch_size(samples: list[Sample]) -> int:
-    return max(1, min(_BATCH_ENTRIES // sum(len(sample.left) for sample in samples), _LARGEST_BATCH))
-
-
-def draw_counts(sample: Sample, seed: int, batch: int, which: int, size: int) -> Ints:
-    """The n out of n bootstrap of section 5, as each row's count in each of `size` resamples."""
-    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(batch, which)))
-    rows = len(sample.counts)
-    if sample.n > _SUBJECTS_PER_ROW * rows:
-        return read_only(generator.multinomial(sample.n, sample.counts / sample.n, size))
-    drawn = generator.integers(sample.n, size=(size, sample.n))
-    if sample.n > rows:
-        drawn = np.repeat(np.arange(rows), sample.counts)[drawn]
+def _draw(generator: np.random.Generator, counts: Ints, draws: int, size: int) -> Ints:
+    """How often each row comes up in `draws` draws with replacement, where a row stands for `counts` units."""
+    rows, units = len(counts), int(counts.sum())
+    if units > _SUBJECTS_PER_ROW * rows:
+        return generator.multinomial(draws, counts / units, size)
+    drawn = generator.integers(units, size=(size, draws))
+    if units > rows:
+        drawn = np.repeat(np.arange(rows), counts)[drawn]
     drawn += np.arange(size)[:, None] * rows
-    return read_only(np.bincount(drawn.ravel(), minlength=size * rows).reshape(size, rows))
+    return np.bincount(drawn.ravel(), minlength=size * rows).reshape(size, rows)
+
+
+def _rao_wu(generator: np.random.Generator, counts: Ints, strata: Ints, size: int) -> Counts:
+    """Rao and Wu (1988): draw m − 1 of a design stratum's m units, and let each count m/(m − 1) times.
+
+    With one design stratum that factor changes no estimate, and whole counts suit every provider.
+    """
+    if not strata.any():
+        return _draw(generator, counts, int(counts.sum()) - 1, size)
+    drawn = np.empty((size, len(counts)))
+    order = strata.argsort(kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(strata[order])) + 1):
+        m = int(counts[rows].sum())
+        drawn[:, rows] = _draw(generator, counts[rows], m - 1, size) * (m / (m - 1))
+    return drawn

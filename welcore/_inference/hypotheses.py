@@ -1,94 +1,80 @@
-"""The tests that the groups do not differ (φ ≡ 1), and that the model fits."""
+"""Wald tests on θ̃, and the values that it takes when the groups do not differ."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from welcore._data.frozen import Bools, Floats
-from welcore._data.schemes import BUILTIN_SCHEMES
-from welcore._estimation import model_calls
-from welcore._estimation.design import ROUNDING
-from welcore._estimation.equations import integrate
-from welcore._estimation.estimate import Estimate, Group
-from welcore._estimation.parameters import find_theta
-from welcore._inference.answers import HypothesisTest, chi_squared_pvalue, resampled_pvalue
-from welcore._inference.covariance import sample_covariance, windowed_covariance
-from welcore._inference.features import AddedTerm, moment_differences
-from welcore._inference.resampling import Resamples
-
-# A direction with less than this share of the largest variance is a constraint, not a degree of freedom.
-_NO_VARIANCE = 1e-9
-_ROUNDING_VARIANCE = 1e-22
-# With scattered visits an integral over the NPMLE has a bias, of which resamples show half or less.
-_BIAS_MULTIPLE = 2
+from welcore._data.errors import NotIdentifiedError
+from welcore._data.frozen import Floats
+from welcore._inference.answers import HypothesisTest
+from welcore._inference.estimate import Estimate
+from welcore._inference.reference import quadratic_test
+from welcore._inference.uncertainty import Uncertainty
+from welcore._model.design import ROUNDING, Design
+from welcore._model.inversion import find_theta
 
 
-def is_root_n(group: Group) -> bool:
-    """Whether (AS6) is known to hold. For scattered visits it is not (Remark 2)."""
-    if group.sample.scheme not in BUILTIN_SCHEMES:
-        return bool(getattr(group.providers[0], "root_n", False))
-    return not group.has_scattered_visits
-
-
-def null_theta(estimate: Estimate) -> Floats | None:
-    """The θ at which φ ≡ 1, if the model has one."""
-    solution, design = estimate.solution, estimate.design
-    offset, z = design.terms(estimate.pooled.points[solution.modelled])
-    if np.abs(offset).max() > 1e-9 + 100 * design.rounding(z, design.anchor).max():
+def null_of(design: Design, x: Floats) -> Floats | None:
+    """The model's parameters at which φ ≡ 1 on x, if it has such."""
+    offset, z = design.terms(x)
+    if not np.abs(offset).max() <= 1e-9 + 100 * design.rounding(z, design.anchor).max():
         return None
     (theta,), (reached,) = find_theta(design, np.zeros((1, len(design.anchor))), design.anchor)
     return np.where(np.abs(theta) <= ROUNDING * np.abs(design.anchor), 0.0, theta) if reached else None
 
 
-def slopes(estimate: Estimate) -> Bools:
-    """The parameters that change the shape of φ, and not just its scale. One is always left as the intercept."""
-    moves_h2 = (model_calls.h1(estimate.model, estimate.theta)[:, 1:] != 0).any(axis=1)
-    return np.asarray(np.arange(len(moves_h2)) != moves_h2.argmin())
+def null_theta(estimate: Estimate) -> Floats:
+    """θ under φ ≡ 1, with NaN for a group whose model does not hold that."""
+    theta, found = np.zeros(len(estimate.theta)), {}
+    for stretch in estimate.parameters.stretches:
+        if id(stretch.design) not in found:
+            found[id(stretch.design)] = null_of(stretch.design, estimate.support)
+        own = found[id(stretch.design)]
+        theta[stretch.model_theta] = np.nan if own is None else own
+    return theta
 
 
-def equality_test(estimate: Estimate, resamples: Resamples | None) -> HypothesisTest:
-    """The score test of φ ≡ 1: both samples give the window the same mass, and h2 the same integral over it."""
-    equations = estimate.solution.equations
-    observed = moment_differences(equations.weight0, equations.weight1, equations.z, estimate.pooled.shares)[0]
-    if resamples is None:
-        covariance = windowed_covariance(estimate, 0, equations.z) + windowed_covariance(estimate, 1, equations.z)
-    else:
-        moments = resamples.moments[resamples.evaluated]
-        covariance = sample_covariance(moments)
-        if estimate.has_scattered_visits:
-            bias = _BIAS_MULTIPLE * (moments.mean(axis=0) - observed)
-            covariance = covariance + np.outer(bias, bias)
-    # A mass left out that is within its own error of 0 has nothing to tell, and is far from normal.
-    mass_error = np.sqrt(max(covariance[0, 0], 0)) * abs(estimate.design.mixing[0, 0])
-    if max(estimate.window.left_out) < 2 * mass_error and len(observed) > 1:
-        observed, covariance = observed[1:], covariance[1:, 1:]
-    whitening = _whitening(covariance)
-    statistic, degrees = float(((observed @ whitening) ** 2).sum()), whitening.shape[1]
-    pvalue = chi_squared_pvalue(statistic, degrees) if degrees else 1.0
-    return HypothesisTest(statistic, pvalue, "score test of φ ≡ 1", degrees)
+def require_null(estimate: Estimate, null: Floats, groups: Sequence[int]) -> None:
+    for entry, value in zip(estimate.parameters.entries, null, strict=True):
+        if entry.group in groups and np.isnan(value):
+            name = estimate.parameters.models[entry.group - 1].name
+            raise NotIdentifiedError(
+                f"no parameters of the model {name!r} give φ ≡ 1: under it the groups always differ"
+            )
 
 
-def goodness_of_fit(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
-    if np.count_nonzero(estimate.solution.modelled) <= len(estimate.theta):
-        return HypothesisTest(0.0, 1.0, "none: with as many parameters as values, the model fits any data", 0)
-    if all(map(is_root_n, estimate.groups)):
-        resampled = resamples.ks[resamples.solved]
-        pvalue = resampled_pvalue(estimate.ks_statistic, resampled)
-        return HypothesisTest(estimate.ks_statistic, pvalue, "Kolmogorov–Smirnov (5.1)", None, resampled)
-    return _added_term_test(estimate, resamples)
+def slope_contrasts(estimate: Estimate, first: int, second: int) -> dict[str, Floats]:
+    """For each slope of `second` that `first` has too, the row that takes their difference from θ."""
+    parameters = estimate.parameters
+    if first and parameters.models[first - 1] is not parameters.models[second - 1]:
+        return {}
+    unit, ours = np.eye(len(parameters)), parameters.slopes(second)
+    rows = unit[ours] - unit[parameters.slopes(first)] if first else unit[ours]
+    return {parameters.entries[j].column: row for j, row in zip(ours, rows, strict=True)}
 
 
-def _added_term_test(estimate: Estimate, resamples: Resamples) -> HypothesisTest:
-    """Under the model, (3.10) holds with any further function in place of h2. Its left side is the score."""
-    observed = integrate(estimate.residual[None], AddedTerm.of(estimate)(estimate.pooled.points)).item()
-    deviations = resamples.scores[resamples.solved] - observed
-    variance, bias = max(float(deviations.var()), _ROUNDING_VARIANCE), float(deviations.mean())
-    statistic = observed**2 / (variance + (_BIAS_MULTIPLE * bias) ** 2)
-    resampled = deviations**2 / (variance + bias**2)
-    pvalue = resampled_pvalue(statistic, resampled) if observed**2 > _ROUNDING_VARIANCE else 1.0
-    return HypothesisTest(statistic, pvalue, "added-term score test", 1, resampled)
+def equal_slopes_test(estimate: Estimate, groups: Sequence[int], uncertainty: Uncertainty) -> HypothesisTest:
+    """That, given the covariates, x does not tell these groups apart."""
+    rows = [row for group in groups[1:] for row in slope_contrasts(estimate, groups[0], group).values()]
+    if not rows:
+        raise NotIdentifiedError("these groups have no slope in common whose equality could be tested")
+    return wald_test(estimate, np.array(rows), uncertainty, "Wald test of equal slopes, given the covariates")
 
 
-def _whitening(covariance: Floats) -> Floats:
-    """Columns that turn a vector with this covariance into independent standard normals."""
-    variances, directions = np.linalg.eigh(covariance)
-    kept = variances > max(_NO_VARIANCE * variances[-1], _ROUNDING_VARIANCE)
-    return np.asarray(directions[:, kept] / np.sqrt(variances[kept]))
+def term_tests(estimate: Estimate, uncertainty: Uncertainty) -> dict[str, HypothesisTest]:
+    """For each covariate's term, that all of its coefficients are 0, in all groups."""
+    unit, entries = np.eye(len(estimate.theta)), estimate.parameters.entries
+    return {
+        term: wald_test(estimate, unit[[entry.term == term for entry in entries]], uncertainty, "Wald test")
+        for term in estimate.study.terms.terms
+    }
+
+
+def wald_test(estimate: Estimate, contrasts: Floats, uncertainty: Uncertainty, method: str) -> HypothesisTest:
+    """That each contrast, on the free scale, is as under φ ≡ 1."""
+    bounds = estimate.parameters.bounds
+    distance = bounds.to_free(estimate.theta) - bounds.to_free(null_theta(estimate))
+    covariance = contrasts @ uncertainty.free @ contrasts.T
+    errors = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))  # so that no unit of measurement matters
+    standard = contrasts @ np.nan_to_num(distance) / errors
+    return quadratic_test(standard, covariance / np.outer(errors, errors), method, uncertainty.degrees_of_freedom)

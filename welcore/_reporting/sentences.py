@@ -138,7 +138,7 @@ def _assignments(record: Record, theta: list[float]) -> str:
 
 
 def place(record: Record) -> str:
-    return _PLACES[record["placement"]]
+    return _PLACES.get(record["placement"], "right end")
 
 
 def placement(record: Record) -> str:

@@ -1,77 +1,135 @@
 """`fit`: from what a caller has to a `Fit`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from welcore._data.errors import DataError, warn
 from welcore._data.sample import Sample, as_sample
-from welcore._data.ties import settle
-from welcore._estimation.estimate import Group, estimate
-from welcore._estimation.memory import keep_freed_memory
-from welcore._estimation.model_checks import check_domain
-from welcore._estimation.npmle import solve
-from welcore._estimation.pooling import PLACEMENTS
-from welcore._estimation.window import as_window_choice, stated_edges
-from welcore._plugins.contracts import Model
+from welcore._data.study import Study, require_few_groups
+from welcore._inference.analysis import Analysis, Origins
+from welcore._inference.notes import weightless_note
+from welcore._marginal.marginal import marginals_of
+from welcore._marginal.memory import keep_freed_memory
+from welcore._model.checks import check_domains
+from welcore._plugins.contracts import Model, Provider
 from welcore._plugins.lookup import origin, providers_for, resolve_model
 from welcore._plugins.registry import Registry
-from welcore._reading.groups import Samples, listed, order_groups
+from welcore._reading.groups import Samples, find_label, listed, order_groups
 from welcore._results.fit import Fit
+from welcore._weighted.estimate import WeightedEstimate
+from welcore._weighted.notes import covariate_warnings
+from welcore._weighted.placement import PLACEMENTS
+from welcore._weighted.window import as_window_choice, stated_edges
+
+ESTIMATORS = ("weighted", "spline")
+ModelChoice = str | Model | type
+ProviderChoice = str | Provider | None
 
 
 def fit(
     sample0: Any,
     sample1: Any = None,
     /,
-    *,
-    model: str | Model | type = "logistic",
-    provider: Any = None,
-    window: str | tuple[float, float] | None = "common",
-    placement: str = "right",
+    *others: Any,
+    model: ModelChoice | Mapping[str, ModelChoice] = "logistic",
+    provider: ProviderChoice | Sequence[ProviderChoice] | Mapping[str, ProviderChoice] = None,
+    window: str | tuple[float, float] | None = "adaptive",
+    placement: str = "auto",
+    estimator: str | None = None,
     reference: Any = None,
     registry: Registry | None = None,
 ) -> Fit:
-    """Fit the model g = φ(x; θ)·f, where sample 0 has density f and sample 1 has density g.
+    """Fit the model g = φ(x; θ)·f, where the reference group has density f and each other group has its own g.
 
-    Give two samples, or one mapping from two labels to samples, in which `reference` is sample 0. A sample is a
+    Give two samples or more, or one mapping from labels to samples, in which `reference` is sample 0. A sample is a
     `Sample`, a column of exact values or a `scipy.stats.CensoredData`.
 
-    `model` and `provider` are names or objects, and `provider` may be a pair. `window` is "common" for the range that
-    both samples resolve, None for the paper's estimator to the letter, or edges (low, high]. `placement` puts each
-    cell's mass at its "right" end, its "middle" or its "left" end.
+    `model` and `provider` are names or objects: one for all groups, or a mapping by label. `window` is "adaptive",
+    "common" for one range that all samples resolve, None for the paper's estimator to the letter, or edges
+    (low, high]. `placement` says where in its cell each mass is put.
     """
-    labels, samples = _two_samples(sample0, sample1, reference)
+    labels, samples = _labelled_samples(sample0, sample1, others, reference)
     window_choice = as_window_choice(window)
     if not isinstance(placement, str) or placement not in PLACEMENTS:
         raise DataError(f"placement must be one of {', '.join(PLACEMENTS)}, not {placement!r}")
-    choices = provider if isinstance(provider, tuple | list) else (provider, provider)
-    if len(choices) != len(samples):
-        raise DataError(f"provider must be one provider or a pair, but holds {len(choices)}")
-    phi = resolve_model(model, registry)
+    if estimator is not None and (not isinstance(estimator, str) or estimator not in ESTIMATORS):
+        raise DataError(f"estimator must be None or one of {', '.join(ESTIMATORS)}, not {estimator!r}")
+    choices, models = _provider_choices(provider, labels), _models(model, labels, registry)
 
     keep_freed_memory()
-    groups = []
-    for which, (label, given, sample) in enumerate(zip(labels, samples, settle(samples), strict=True)):
-        check_domain(phi, given, which, label, stated_edges(window_choice))
-        groups.append(Group(label, sample, *solve(sample, providers_for(sample.scheme, choices[which], registry))))
-        for note in groups[-1].npmle.notes:
-            warn(f"{label}: {note}")
-    origins = tuple(origin(group.providers[0], registry) for group in groups)
-    return Fit(estimate(groups, phi, window_choice, placement), origin(phi, registry), origins)
+    study = Study.of(labels, samples)
+    check_domains(models, samples, labels, stated_edges(window_choice))
+    providers = [
+        providers_for(sample.scheme, choice, registry) for sample, choice in zip(samples, choices, strict=True)
+    ]
+    marginals = marginals_of(study, providers)
+    if study.weightless:
+        warn(weightless_note(study.weightless))
+    for marginal in marginals:
+        for note in marginal.npmle.notes:
+            warn(f"{marginal.label}: {note}")
+
+    estimate = WeightedEstimate.of(study, marginals, models, window_choice, placement)
+    for note in covariate_warnings(study):
+        warn(note)
+    origins = Origins(
+        tuple(origin(each, registry) for each in models),
+        tuple(origin(marginal.providers[0], registry) for marginal in marginals[: len(labels)]),
+    )
+    return Fit(Analysis(estimate, origins))
 
 
-def _two_samples(sample0: Any, sample1: Any, reference: Any) -> tuple[list[str], list[Sample]]:
+def _labelled_samples(
+    sample0: Any, sample1: Any, others: tuple[Any, ...], reference: Any
+) -> tuple[list[str], list[Sample]]:
     if not isinstance(sample0, Mapping):
         if sample1 is None:
-            raise DataError("fit needs two samples, or one mapping from two labels to samples")
+            raise DataError("fit needs two samples or more, or one mapping from labels to samples")
         if reference is not None:
-            raise DataError("reference names a label of a mapping; of two plain samples, the first is the reference")
-        return ["sample 0", "sample 1"], [as_sample(sample0, "sample0"), as_sample(sample1, "sample1")]
-    if sample1 is not None:
-        raise DataError("give fit one mapping from labels to samples, or two samples, but not both")
-    if len(sample0) != 2:
-        advice = ": pick two of them" if len(sample0) > 2 else ""
-        raise DataError(f"fit compares two groups, but has {len(sample0)} ({listed(sample0) or 'no labels'}){advice}")
+            raise DataError("reference names a label of a mapping; of plain samples, the first is the reference")
+        given = (sample0, sample1, *others)
+        require_few_groups(len(given))
+        return [f"sample {i}" for i in range(len(given))], [
+            as_sample(each, f"sample{i}") for i, each in enumerate(given)
+        ]
+    if sample1 is not None or others:
+        raise DataError("give fit one mapping from labels to samples, or the samples themselves, but not both")
+    if len(sample0) < 2:
+        raise DataError(f"fit compares two groups or more, but has {len(sample0)} ({listed(sample0) or 'no labels'})")
+    require_few_groups(len(sample0))
     # What read_samples returns has its reference first already, and the caller may have chosen it there.
     labels = list(sample0) if reference is None and isinstance(sample0, Samples) else order_groups(sample0, reference)
-    return [str(label) for label in labels], [as_sample(sample0[label], f"group {label!r}") for label in labels]
+    names = [str(label) for label in labels]
+    if len(names) > 2 and len(set(names)) < len(names):
+        raise DataError(f"two groups have the same label when written out: {listed(names)}")
+    return names, [as_sample(sample0[label], f"group {label!r}") for label in labels]
+
+
+def _provider_choices(provider: Any, labels: list[str]) -> list[ProviderChoice]:
+    if isinstance(provider, Mapping):
+        chosen = {find_label(labels, label, "provider"): each for label, each in provider.items()}
+        return [chosen.get(label) for label in labels]
+    choices = list(provider) if isinstance(provider, tuple | list) else [provider] * len(labels)
+    if len(choices) != len(labels):
+        raise DataError(
+            f"provider must be one provider or one for each of the {len(labels)} groups, but holds {len(choices)}"
+        )
+    return choices
+
+
+def _models(
+    model: ModelChoice | Mapping[str, ModelChoice], labels: list[str], registry: Registry | None
+) -> list[Model]:
+    """One for each group but the reference. Equal models are one object, so that their slopes can be compared."""
+    if not isinstance(model, Mapping):
+        return [resolve_model(model, registry)] * (len(labels) - 1)
+    chosen = {find_label(labels, label, "model"): each for label, each in model.items()}
+    if labels[0] in chosen:
+        raise DataError(f"model: {labels[0]!r} is the reference, which has no model. Choose another with `reference`")
+    models: list[Model] = []
+    for label in labels[1:]:
+        if label not in chosen:
+            raise DataError(f"model has no entry for the group {label!r}")
+        same = (models[i] for i in range(len(models)) if (chosen[labels[i + 1]] == chosen[label]) is True)
+        models.append(next(same, None) or resolve_model(chosen[label], registry))
+    return models

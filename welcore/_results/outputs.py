@@ -9,7 +9,7 @@ from welcore._reporting.plots.canvas import SINGLE_SIZE, CaptionedPlot, as_bytes
 from welcore._reporting.plots.distributions import NpmlePlot
 from welcore._reporting.report import report
 from welcore._results import plotting
-from welcore._results.base import Result
+from welcore._results.base import Result, analysis_of
 
 
 def plot_bytes(
@@ -39,10 +39,11 @@ def npmle_plot_bytes(estimates: Mapping[str, Distribution], format: str) -> byte
 
 def _plots(result: Result, confidence_level: float, prevalence: float | None) -> list[list[CaptionedPlot]]:
     """A row of the groups, and a row of the rest."""
-    groups = range(len(result._estimate.groups))
-    rest: list[CaptionedPlot] = [plotting.risk_plot(result, confidence_level, prevalence)]
+    analysis = analysis_of(result)
+    groups = range(len(analysis.estimate.study.labels))
+    rest: list[CaptionedPlot] = [plotting.risk_plot(analysis, confidence_level, prevalence)]
     with suppress(NotIdentifiedError):
-        rest.append(plotting.profile_plot(result, confidence_level, None))
+        rest.append(plotting.profile_plot(analysis, confidence_level, None))
     with suppress(NotIdentifiedError):
-        rest.append(plotting.null_plot(result))
-    return [[plotting.fit_plot(result, confidence_level, which) for which in groups], rest]
+        rest.append(plotting.null_plot(analysis))
+    return [[plotting.fit_plot(analysis, confidence_level, which) for which in groups], rest]

@@ -1,24 +1,30 @@
 """How a result shows itself: as text, as tables in a notebook, and as plots."""
 
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any
 
+from welcore._inference.analysis import Analysis
 from welcore._reporting.labels import printable, short_labels
 from welcore._reporting.numbers import number
 from welcore._reporting.summary import summarise
 from welcore._reporting.text import as_text
+from welcore._results.record import record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from welcore._results.base import Result
 
 
 class Presentation:
     """The part of `Result` that is for people to read."""
 
+    _analysis: Analysis
+
+    def to_dict(self, confidence_level: float = 0.95) -> dict[str, Any]:
+        """Everything in the summary, as strict JSON: None stands for what is infinite or unknown."""
+        return record(self._analysis, confidence_level)
+
     def summary(self, confidence_level: float = 0.95) -> str:
         """One screen of text. The tests' verdicts are at the level 1 − `confidence_level`."""
-        return as_text(summarise(self._result.to_dict(confidence_level)))
+        return as_text(summarise(self.to_dict(confidence_level)))
 
     def plot(
         self,
@@ -41,26 +47,22 @@ class Presentation:
         from welcore._results.plotting import plot_of
 
         options = {"sample": sample, "prevalence": prevalence, "parameter": parameter}
-        return show(plot_of(self._result, kind, confidence_level, options), ax)
+        return show(plot_of(self._analysis, kind, confidence_level, options), ax)
 
     def __str__(self) -> str:
         return self.summary()
 
     def __repr__(self) -> str:
-        estimate, resamples = self._result._estimate, self._result._resamples
-        reference, other = short_labels([group.label for group in estimate.groups], 30)
-        values = zip(self._result.parameters, estimate.theta.tolist(), strict=True)
+        estimate, resamples = self._analysis.estimate, self._analysis.resamples
+        reference, *others = short_labels(list(estimate.study.labels), 30)
+        values = zip(estimate.parameters.names, estimate.theta.tolist(), strict=True)
         facts = [f"{name}={number(value)}" for name, value in values]
         if resamples is not None:
             facts.append(f"{len(resamples.theta)} resamples")
-        model = f"{estimate.model.name}, {other} against {reference}"
+        model = f"{estimate.parameters.models[0].name}, {', '.join(others)} against {reference}"
         return printable(f"<{type(self).__name__}: {model}, {', '.join(facts)}>")
 
     def _repr_html_(self) -> str:
         from welcore._reporting.html import render
 
-        return render("notebook.html", summary=summarise(self._result.to_dict()))
-
-    @property
-    def _result(self) -> "Result":
-        return cast("Result", self)
+        return render("notebook.html", summary=summarise(self.to_dict()))

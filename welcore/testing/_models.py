@@ -11,7 +11,7 @@ from welcore._data.columns import as_finite
 from welcore._data.distribution import Distribution
 from welcore._data.frozen import Floats, read_only
 from welcore._data.sample import Sample
-from welcore._estimation.model_checks import check_derivatives
+from welcore._model.checks import check_derivatives
 from welcore._plugins.contracts import Model
 from welcore._plugins.lookup import resolve_model
 from welcore.testing._as1 import report_as1

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from welcore._data.distribution import Distribution, DistributionBatch
+from welcore._data.distribution import Distribution, DistributionBatch, stated_lower, stated_resolved
 from welcore._data.errors import ConvergenceError, DataError, InvalidDistributionError, NotIdentifiedError
 from welcore._data.frozen import Floats, Ints, read_only
 from welcore._data.sample import Sample
 from welcore._data.schemes import BUILTIN_SCHEMES, EXACT
-from welcore._estimation.certificate import CERTIFIED_GAP, certify
+from welcore._marginal.certificate import CERTIFIED_GAP, certify
 from welcore._plugins.contracts import Provider
 from welcore._plugins.lookup import resolve_provider
 from welcore.testing._checks import Check, Outcome, Skipped, as_on_a_worker, explain, require, run_all
@@ -111,7 +111,7 @@ def _require_same(first: Distribution, second: Distribution, change: str) -> Non
     points += 1e-15 * np.abs(points)
     distance = np.abs(first.cdf(points) - second.cdf(points)).max(initial=0)
     require(distance <= _SAME_CDF, f"{change} moves the cdf by {distance:.3g}")
-    if first._resolved is not None or second._resolved is not None:
+    if stated_resolved(first) is not None or stated_resolved(second) is not None:
         require(
             np.allclose(first.resolved, second.resolved, rtol=1e-12, atol=0),
             f"{change} moves resolved from {first.resolved} to {second.resolved}",
@@ -198,7 +198,11 @@ def _neighbours(answer: Distribution) -> Iterator[tuple[str, Distribution]]:
             masses[index] *= factor
             masses /= masses.sum()
             neighbour = Distribution(
-                answer.atoms, masses[:-1], lower=answer._lower, tail_mass=masses[-1], resolved=answer._resolved
+                answer.atoms,
+                masses[:-1],
+                lower=stated_lower(answer),
+                tail_mass=masses[-1],
+                resolved=stated_resolved(answer),
             )
             yield f"{factor} times the mass at {places[index]:g}", neighbour
 
@@ -224,7 +228,9 @@ def _batch_equals_npmle(provider: Any, sample: Sample) -> None:
     start = _solve(provider, sample)
     batch = provider.npmle_batch(sample, counts, start)
     require(isinstance(batch, DistributionBatch), f"npmle_batch returned a {type(batch).__name__}")
-    require(start._resolved is None or batch.resolved is not None, "npmle_batch must state resolved, as npmle does")
+    require(
+        stated_resolved(start) is None or batch.resolved is not None, "npmle_batch must state resolved, as npmle does"
+    )
     for name, shape in ("masses", (8, len(batch.atoms))), ("tail_mass", (8,)), ("resolved", (8, 2)):
         value = getattr(batch, name)
         if value is not None or name != "resolved":

@@ -11,9 +11,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from welcore._data.distribution import Distribution
-from welcore._estimation.window import Window
+from welcore._data.distribution import Distribution, tail_start
 from welcore._inference.answers import Band
+from welcore._inference.window import Window
 from welcore._reporting import numbers
 from welcore._reporting.labels import short_labels
 from welcore._reporting.plots.canvas import BAND_OPACITY, COLOURS, GREY, INK
@@ -135,7 +135,7 @@ def _curve(ax: Axes, scale: Scale, distribution: Distribution, **style: Any) -> 
     heights = distribution._cumulative[1:]
     kept = scale.visible(distribution.atoms, heights)
     x, y = distribution.atoms[kept], heights[kept]
-    end = distribution._tail_start if distribution.tail_mass else scale.high
+    end = tail_start(distribution) if distribution.tail_mass else scale.high
     x, y = np.append(x, scale.clip(end)), np.append(y, distribution._cumulative[-1])
     if not len(kept) or distribution.lower[0] > scale.low:
         x, y = np.append(scale.low, x), np.append(0, y)
@@ -148,7 +148,7 @@ def _cells(ax: Axes, scale: Scale, distribution: Distribution, colour: str, hatc
     below, above = distribution._cumulative[wide], distribution._cumulative[wide + 1]
     boxes = np.column_stack((scale.clip(distribution.lower[wide]), distribution.atoms[wide], below, above))
     if distribution.tail_mass:
-        tail = float(scale.clip(distribution._tail_start)), scale.high, 1 - distribution.tail_mass, 1.0
+        tail = float(scale.clip(tail_start(distribution))), scale.high, 1 - distribution.tail_mass, 1.0
         boxes = np.vstack((boxes, np.array(tail)))
     if len(boxes):
         corners = list(boxes[:, [[0, 2], [1, 2], [1, 3], [0, 3]]])

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from matplotlib.axes import Axes
 
-from welcore._data.distribution import Distribution
+from welcore._data.distribution import Distribution, tail_start
 from welcore._data.frozen import Floats, Ints
 
 # Finer than a pixel of any plot on a page.
@@ -26,7 +26,7 @@ class Scale:
     def of(cls, distributions: Sequence[Distribution]) -> "Scale":
         """Every atom and finite end of a cell, with room for the cells that are open on one side."""
         atoms = np.concatenate([each.atoms for each in distributions])
-        starts = np.concatenate([*(each.lower for each in distributions), [d._tail_start for d in distributions]])
+        starts = np.concatenate([*(each.lower for each in distributions), [tail_start(d) for d in distributions]])
         logarithmic = _is_crowded(distributions, atoms)
         shown = starts > (0 if logarithmic else -np.inf)
         ends = np.concatenate((atoms, starts[shown]))

@@ -1,0 +1,1 @@
+"""One sample alone: running its providers, the certificate, the information, and what the sample resolves."""

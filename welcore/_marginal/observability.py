@@ -1,0 +1,129 @@
+"""How well a sample observes each x, and the weight that this leaves it where few subjects are observed."""
+
+import attrs
+import numpy as np
+
+from welcore._data.errors import PluginError
+from welcore._data.frozen import Bools, Floats, Ints
+from welcore._data.sample import Sample, kinds_of
+from welcore._data.schemes import BUILTIN_SCHEMES, EXACT, LEFT_CENSORED, RIGHT_CENSORED
+from welcore._marginal.cells import Cells, row_starts
+from welcore._marginal.npmle import call_provider
+from welcore._marginal.resolution import Resolution, Steps, first_held
+from welcore._plugins.contracts import Provider
+
+# A value is thinly observed where its chance of being seen is under this share of the sample's best.
+THIN = 0.2
+# Solvers leave this much of a chance that is really 0.
+UNSEEN = 1e-8
+
+
+def thinned(resolution: Resolution, cells: Cells, provider: Provider, *, exact_only: bool, thin: float) -> Resolution:
+    """Cap the weight at K(x) / `thin`, where K is the chance of seeing a value at x, scaled to a maximum of 1.
+
+    With `exact_only`, a value counts as seen only if it is exact. Otherwise a bounded interval will do.
+    """
+    sample = cells.sample
+    hidden = kinds_of(sample) != EXACT if exact_only else _open_ended(sample)
+    if sample.scheme in BUILTIN_SCHEMES:
+        # Scattered visits have their taper.
+        spared = np.zeros_like(resolution.scattered) if exact_only else resolution.scattered
+        chance = None if spared.all() or hidden.all() or not hidden.any() else _chance_seen(cells, hidden)
+    else:
+        spared, chance = np.zeros_like(resolution.scattered), _stated_chance(cells, provider)
+    if chance is None:
+        return resolution
+
+    best = chance.values.max(axis=1, keepdims=True)
+    weight = np.minimum(chance.values / (thin * np.maximum(best, UNSEEN)), 1)
+    weight[chance.values < UNSEEN] = 0
+    weight[spared | (best[:, 0] < UNSEEN)] = 1
+    if weight.min() == 1:
+        return resolution
+
+    # Past its outermost value a thin sample shows no mass only because it sees too little.
+    low, high = resolution.low, resolution.high
+    if (thin_above := (weight[:, -1] < 1) & (high == np.inf)).any():
+        high = np.where(thin_above, first_held(cells.atoms[::-1], cells.masses[:, ::-1], -np.inf), high)
+    if (thin_below := (weight[:, 0] < 1) & (low == -np.inf)).any():
+        low = np.where(thin_below, np.nextafter(_least_seen(cells, hidden), -np.inf), low)
+    return attrs.evolve(resolution, low=low, high=high, thinning=Steps(chance.edges, weight))
+
+
+def above_tied_limit(resolution: Resolution, cells: Cells) -> Resolution:
+    """A detected value that equals the lowest limit draws every non-detect onto itself, so that atom is left out."""
+    sample = cells.sample
+    below = np.flatnonzero(kinds_of(sample) & LEFT_CENSORED)
+    if not len(below) or sample.scheme not in BUILTIN_SCHEMES:
+        return resolution
+    first = first_held(cells.atoms, cells.masses, -np.inf)
+    exact = np.flatnonzero((kinds_of(sample) == EXACT) & (sample.right <= first.max()))
+    if not len(exact):
+        return resolution
+
+    def at_first(rows: Ints) -> Bools:
+        return np.asarray(((sample.right[rows] == first[:, None]) & (cells.counts[:, rows] > 0)).any(axis=1))
+
+    tied = at_first(exact) & at_first(below[sample.right[below] <= first.max()])
+    return attrs.evolve(resolution, low=np.where(tied, np.maximum(first, resolution.low), resolution.low))
+
+
+def _open_ended(sample: Sample) -> Bools:
+    """A first bin (0, r] with no end inside it is a bin like the others."""
+    hidden: Bools = (kinds_of(sample) & (LEFT_CENSORED | RIGHT_CENSORED)) > 0
+    if sample.scheme in ("interval", "partly-interval"):
+        hidden &= (sample.ranks.first < sample.ranks.last) | np.isinf(sample.left) | np.isinf(sample.right)
+    return hidden
+
+
+def _chance_seen(cells: Cells, hidden: Bools) -> Steps:
+    """K(x) = 1 − n⁻¹ Σ 1/P(row), over the hidden rows that hold x.
+
+    Under right censoring, that is the Kaplan–Meier curve of the censoring times.
+    """
+    sample, rows = cells.sample, np.flatnonzero(hidden)
+    left = np.where(kinds_of(sample)[rows] & LEFT_CENSORED, -np.inf, sample.left[rows])
+    right = sample.right[rows]
+    cdf = np.zeros((len(cells.masses), len(cells.atoms) + 2))
+    cells.masses.cumsum(axis=1, out=cdf[:, 1:-1])
+    cdf[:, -1] = cdf[:, -2] + cells.tail_mass
+    atoms = np.append(cells.atoms, np.inf)
+    held = cdf.take(atoms.searchsorted(right, "right"), axis=1) - cdf.take(atoms.searchsorted(left, "right"), axis=1)
+    shares = cells.counts.take(rows, axis=1) / (sample.n * np.maximum(held, 1e-300, out=held))
+
+    # A row's share counts from its left end to its right end.
+    bounded = np.flatnonzero(right < np.inf)
+    ends = np.concatenate((left, right[bounded]))
+    order = ends.argsort(kind="stable")
+    changes = shares.take(np.concatenate((np.arange(len(rows)), bounded))[order], axis=1)
+    changes *= np.where(order < len(rows), -1.0, 1.0)
+    chance = np.ones((len(shares), len(order) + 1))
+    chance[:, 1:] += changes.cumsum(axis=1, out=changes)
+    edges = np.unique(ends[ends > -np.inf])
+    return Steps(edges, chance.take(ends[order].searchsorted(np.append(-np.inf, edges), "right"), axis=1))
+
+
+def _stated_chance(cells: Cells, provider: Provider) -> Steps | None:
+    """From a provider's `observability`, at the sample's own values and just past the last."""
+    own = getattr(provider, "observability", None)
+    values = cells.sample.ranks.values
+    if own is None or not len(values):
+        return None
+    x = np.append(values, np.nextafter(values[-1], np.inf))
+    chance = np.ones((len(cells.masses), len(x)))
+    for b in np.flatnonzero(cells.masses.any(axis=1)).tolist():
+        answer = call_provider(provider, own, cells.resample(b), cells.distribution(b), x.copy())
+        answer = call_provider(provider, np.asarray, answer, np.float64)
+        if answer.shape != x.shape or not (np.isfinite(answer).all() and answer.min() >= 0 and answer.max() > 0):
+            raise PluginError(
+                f"provider {provider.name!r}: observability must return a number of 0 or more for each x, not all 0"
+            )
+        chance[b] = answer / answer.max()
+    return Steps(values, chance)
+
+
+def _least_seen(cells: Cells, hidden: Bools) -> Floats:
+    starts = row_starts(cells.sample.left, cells.sample.right)
+    rows = np.flatnonzero(~hidden)
+    rows = rows[starts[rows].argsort()]
+    return first_held(starts[rows], cells.counts.take(rows, axis=1), np.inf)

@@ -1,0 +1,1 @@
+"""The models, in coordinates in which log φ is linear, and the parameters of all groups together."""

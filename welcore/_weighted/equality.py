@@ -1,0 +1,89 @@
+"""The score test that some groups do not differ: (3.10) at φ ≡ 1, among those groups alone.
+
+It asks whether they give the window the same mass, and h2 the same integral over it.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from welcore._data.frozen import Floats
+from welcore._inference.answers import HypothesisTest
+from welcore._inference.reference import quadratic_test
+from welcore._inference.resampling import Resamples
+from welcore._inference.uncertainty import sample_covariance
+from welcore._weighted.covariance import Summands, covariance_of_sums
+from welcore._weighted.equations import integrate
+from welcore._weighted.goodness import BIAS_MULTIPLE
+from welcore._weighted.solution import Solution
+
+
+def comparisons(groups: int) -> list[tuple[int, ...]]:
+    """All groups together, and each pair."""
+    return list(dict.fromkeys((tuple(range(groups)), *combinations(range(groups), 2))))
+
+
+def key(groups: Sequence[int]) -> str:
+    return f"equality {tuple(groups)}"
+
+
+def null_scores(solution: Solution, groups: Sequence[int]) -> Floats:
+    """With axes resample, group and term of the model."""
+    parts = [integrate(residual, z) for _, _, residual, z in _null_terms(solution, groups)]
+    return np.asarray(np.sum(parts, axis=0).transpose(1, 0, 2))
+
+
+def equality_test(
+    solution: Solution, groups: Sequence[int], left_out: Sequence[float], resamples: Resamples | None
+) -> HypothesisTest:
+    shaped = null_scores(solution, groups)[0]
+    observed, marginals = shaped.ravel(), solution.pooling.marginals
+    if resamples is None:
+        summands = (
+            Summands(stratum, own, (residual * z).reshape(len(observed), -1), np.arange(len(observed)))
+            for stratum, own, residual, z in _null_terms(solution, groups)
+        )
+        covariance = covariance_of_sums(solution, summands, len(observed))
+    else:
+        resampled = resamples.statistics[key(groups)][resamples.evaluated].reshape(-1, len(observed))
+        covariance = sample_covariance(resampled)
+        if any(marginal.has_scattered_visits for marginal in marginals if marginal.part.group in groups):
+            bias = BIAS_MULTIPLE * (resampled.mean(axis=0) - observed)
+            covariance = covariance + np.outer(bias, bias)
+
+    # The groups' scores add up to 0, so each term leaves out one group.
+    used = np.ones(shaped.shape, dtype=np.bool_)
+    used[0] = False
+    if shaped.shape[1] > 1:
+        # A mass left out that is within its own error of 0 has nothing to tell, and is far from normal.
+        errors = np.sqrt(np.maximum(covariance.diagonal(), 0)).reshape(shaped.shape)[:, 0] / _per_mass(solution, groups)
+        used[:, 0] = np.take(left_out, groups) >= 2 * errors
+        used[0, 0] &= not used[:, 0].all()
+    kept = np.flatnonzero(used)
+    degrees = solution.pooling.study.sampling.degrees_of_freedom
+    return quadratic_test(observed[kept], covariance[np.ix_(kept, kept)], "score test of φ ≡ 1", degrees)
+
+
+def _null_terms(solution: Solution, groups: Sequence[int]) -> Iterator[tuple[int, int, Floats, Floats]]:
+    """For each sample: its stratum and group, the residual of each of `groups` at its points, and z there."""
+    basis = _richest(solution, groups)
+    for stratum, (atoms, block) in enumerate(zip(solution.atoms, solution.equations.blocks, strict=True)):
+        for own in groups:
+            span = atoms.spans[own]
+            prior = (atoms.prior if atoms.prior.shape[2] == 1 else atoms.prior[:, :, span])[list(groups)]
+            chances = prior / np.maximum(prior.sum(axis=0), 1e-300)
+            residual = (chances - np.equal(groups, own)[:, None, None]) * atoms.weight[:, span]
+            yield stratum, own, residual, block.z[basis][:, span]
+
+
+def _richest(solution: Solution, groups: Sequence[int]) -> int:
+    """The group whose model has the most terms."""
+    return max((group for group in groups if group), key=lambda group: len(solution.parameters.columns(group, 0)))
+
+
+def _per_mass(solution: Solution, groups: Sequence[int]) -> Floats:
+    """How far each group's first score moves, if all of its mass goes out of the window."""
+    shares = np.array([atoms.shares[list(groups), 0, 0] for atoms in solution.atoms])
+    one = solution.parameters.stretches[_richest(solution, groups) - 1].one
+    return np.asarray((shares * (1 - shares / shares.sum(axis=1, keepdims=True))).sum(axis=0) / abs(one))
