@@ -1,5 +1,8 @@
+import bz2
+import csv
 import gzip
 import io
+import lzma
 from math import inf
 
 import numpy as np
@@ -37,6 +40,13 @@ AS_SAVED = {
     "closing delimiters in the body": HEADER + "\n" + BODY.replace("\n", ",\n"),
     "write.csv": '"","study_arm","left","right"\n"1","control",1.5,3\n"2","treated",4,NA\n"3","control",NA,2\n',
     "write.table": '"study_arm" "left" "right"\n"1" "control" 1.5 3\n"2" "treated" 4 NA\n"3" "control" NA 2\n',
+    "gzip": gzip.compress(CLEAN.encode("utf-16")),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "a long preamble": '# study_arm,left,right: the "ends\n' * 2500 + CLEAN,
+    "a long title": "A note\n" * 250 + CLEAN,
+    "a header that starts with #": "# note\n" * 2500 + f"#{CLEAN}",
+    "widths below the header": f"#\n{HEADER}\n10s,5n,5n\n{BODY}".replace(",", "\t"),
     "aligned": "study_arm  left right \n  control  1.5  3\n  treated  4    NA \n  control  NA   2\n",
 }
 
@@ -87,7 +97,7 @@ def test_in_a_file_of_one_column_commas_belong_to_the_cells():
         (CLEAN + '"treated,4,5\ncontrol,1,2\n', "line 5 .*quotation marks"),
         (CLEAN + "Total,5.5,15\n", "line 5.*totals"),
         (CLEAN + CLEAN, "line 5, column 'left': 'left' is not a number"),
-        (gzip.compress(CLEAN.encode()), "compressed"),
+        (gzip.compress(CLEAN.encode())[:-9], "compressed.*cut short"),
         (np.random.default_rng(0).bytes(2000), "neither text nor a workbook"),
         (CLEAN.encode("utf-16")[:-1], "line 4 is not valid utf-16"),
     ],
@@ -101,6 +111,38 @@ def test_a_broken_file_is_refused_with_the_cause(data, message):
 def test_rows_that_stop_short_of_unused_columns_are_read_with_a_warning():
     with pytest.warns(WelcoreWarning, match="fewer cells than the header, first on line 3"):
         assert rows("x,note\n1,odd\n2\n", value="x") == [(1, 1), (2, 2)]
+
+
+def test_lines_are_counted_through_a_preamble():
+    with pytest.raises(DataError, match="line 253, column 'x'"):
+        read("# note\r\n" * 250 + "x,y\r\n1,2\r\no,2\r\n", value="x")
+
+
+def test_intervals_that_r_wrote_without_quotation_marks():
+    assert rows('"","y","z"\n"1",[ 8, 10],a\n"2", 5+,b\n"3",(1,2.5],c\n', value="y") == [(8, 10), (5, inf), (1, 2.5)]
+
+
+@pytest.mark.parametrize("delimiter", "\t,")
+@pytest.mark.parametrize("notes", ['a""b', '"a"b', 'a"""', 'ab"c'])
+@pytest.mark.parametrize("form", ["{x} {note} z", "{x} z {note}", "{note} {x} z"])
+def test_ditto_marks_swallow_no_row(form, notes, delimiter):
+    lines = [form.format(x=x, note=note) for x, note in zip("x1234", "n" + notes, strict=True)]
+    assert rows("\n".join(lines).replace(" ", delimiter), value="x") == [(1, 1), (2, 2), (3, 3), (4, 4)]
+
+
+def test_other_stray_quotation_marks_are_reported():
+    with pytest.raises(DataError, match="lines 2 to 3 look like rows"):
+        read('x\tn\n1\t"\n2\t"\n3\t5" pipe\n', value="x")
+    with pytest.warns(WelcoreWarning, match="lines 2 to 3 look like rows"):
+        read('x\tn\n1\t"so\n2\tforth"\n', value="x")
+    assert rows('x,n\n1,"\nsee, above,\n"\n2,","\n3,"a,\nb"\n', value="x") == [(1, 1), (2, 2), (3, 3)]
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_long_cell_is_read_and_the_programs_own_limit_stays(quote):
+    limit = csv.field_size_limit()
+    assert rows(f"x,note\n1,{quote}{'a' * 140_000}{quote}\n2,b\n", value="x") == [(1, 1), (2, 2)]
+    assert csv.field_size_limit() == limit < 140_000
 
 
 def test_a_message_escapes_control_characters():

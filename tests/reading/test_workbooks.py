@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime, timedelta
 from math import inf
@@ -10,6 +11,8 @@ from tables import by_group, read, rows
 from welcore import DataError, WelcoreWarning
 
 pytestmark = pytest.mark.filterwarnings("error::welcore.WelcoreWarning")
+
+ODS_SPACES = "table", "office", "text"
 
 
 def workbook(edit=None, **sheets):
@@ -65,7 +68,7 @@ def test_a_merged_cell_holds_for_all_that_it_covers():
     assert rows(data, left="a", right="b") == [(1, 9), (2, 9)]
 
 
-def test_an_opendocument_sheet_is_read_with_a_warning_about_its_blanks():
+def test_a_sheet_that_cannot_be_searched_for_errors_brings_a_warning_about_its_blanks():
     def row(*cells):
         text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
         return f"<table:table-row>{''.join(map(text.format, cells))}</table:table-row>"
@@ -79,10 +82,138 @@ def test_an_opendocument_sheet_is_read_with_a_warning_about_its_blanks():
         assert rows(file.getvalue(), left="a", right="b") == [(1, 2), (3, inf)]
 
 
-def test_a_stray_far_cell_does_not_exhaust_memory():
-    data = workbook(lambda book: book["Data"].cell(1_000_000, 16_000, 1), Data=[["x"], [1]])
-    with pytest.raises(DataError, match="above the limit"):
+@pytest.mark.parametrize(("row", "column"), [(1_000_000, 16_000), (999_999, 100), (999_999, 26)])
+def test_a_stray_far_cell_is_refused_before_it_exhausts_memory(row, column):
+    data = workbook(lambda book: book["Data"].cell(row, column, "note"), Data=[["x"], [1]])
+    with pytest.raises(DataError, match=f"spans {row:,} rows and {column:,} columns"):
         read(data, value="x")
+
+
+def test_a_far_cell_that_has_only_a_format_does_no_harm():
+    def edit(book):
+        book["Data"].cell(999_999, 100).number_format = "0.00"
+
+    assert rows(workbook(edit, Data=[["x"], [1]]), value="x") == [(1, 1)]
+
+
+def rewritten(data, pattern, replacement):
+    """The workbook as another program would write its sheet."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            text = old.read(name).decode()
+            if "sheet1" in name:
+                text, n_changes = re.subn(pattern, replacement, text)
+                assert n_changes
+            new.writestr(name, text)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("cell", "pattern", "replacement"),
+    [
+        ("#DIV/0!", r' r="[A-Z]*\d+"', ""),
+        ("=A2+1", r"(</f>|<v ?/>|</v>)", r"\1\n  "),
+        ("=A2+1", r"<v ?/>|<v></v>", "<v>0</v>"),
+    ],
+    ids=["no references", "indented", "0 for a result"],
+)
+def test_errors_and_uncalculated_formulas_as_other_programs_write_them(cell, pattern, replacement):
+    data = rewritten(workbook(Data=[["a", "b"], [0, cell], [2, 3]]), pattern, replacement)
+    with pytest.raises(DataError, match=r"line 2, column 'b': '#"):
+        read(data, left="a", right="b")
+
+
+def test_saved_results_are_read():
+    data = workbook(Data=[["x"], ["=0"], ["=7"]])
+    assert rows(rewritten(data, r"<f>(\d)</f>(<v ?/>|<v></v>)", r"<f>\1</f><v>\1</v>"), value="x") == [(0, 0), (7, 7)]
+
+
+def formatted(code, *values):
+    def edit(book):
+        for (cell,) in book["Data"].iter_rows(min_row=2):
+            cell.number_format = code
+
+    return workbook(edit, Data=[["x"], *([value] for value in values)])
+
+
+@pytest.mark.parametrize(
+    ("code", "value", "expected"),
+    [
+        ('"<"0.0', 0.25, (-inf, 0.25)),
+        (r"\<\ General", 0.5, (-inf, 0.5)),
+        ('0.0" U"', 0.5, (-inf, 0.5)),
+        ('[Red]">"#,##0_)', 1200, (1200, inf)),
+        ('0"+"', 12, (12, inf)),
+        ('0.0;"<"0.0', -0.5, (-inf, 0.5)),
+        ('0.0;"<"0.0', 0.5, (0.5, 0.5)),
+        ('[<0.5]"<0.5";0.0', 0.1, (-inf, 0.5)),
+        ('[<0.5]"<0.5";0.0', 0.7, (0.7, 0.7)),
+        ('0.0;-0.0;"ND"', 0, (-inf, 9)),
+        ('0.0" mg/l"', 0.25, (0.25, 0.25)),
+        ("+0.0;-0.0", 0.25, (0.25, 0.25)),
+        ("0.00E+00", 0.25, (0.25, 0.25)),
+        ("[<1]0.00;0", 0.25, (0.25, 0.25)),
+    ],
+)
+def test_a_sign_held_in_a_format(code, value, expected):
+    assert rows(formatted(code, value), value="x", limit=9 if "ND" in code else None) == [expected]
+
+
+@pytest.mark.parametrize("code", ["h:mm", "h:mm:ss", "[h]:mm", "hh:mm"])
+def test_a_time_is_a_duration(code):
+    assert rows(formatted(code, 0.25, 1.5), value="x", unit="hours") == [(6, 6), (36, 36)]
+
+
+def opendocument(*content):
+    """Each row is the XML of its cells, below the headings a and b."""
+    spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ODS_SPACES)
+    header = "".join(ods_cell('office:value-type="string"', name) for name in "ab")
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in (header, *content))
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f'<doc {spaces}><table:table table:name="A">{table}</table:table></doc>')
+    return file.getvalue()
+
+
+def ods_cell(attributes, text=None):
+    return f"<table:table-cell {attributes}>{'' if text is None else f'<text:p>{text}</text:p>'}</table:table-cell>"
+
+
+def ods_number(value, attributes="", text=None):
+    return ods_cell(f'office:value-type="float" office:value="{value}" {attributes}', text)
+
+
+def test_an_opendocument_sheet_is_read_as_it_shows():
+    merged = (
+        ods_number(1) + ods_number(5, 'table:number-rows-spanned="2"'),
+        ods_number(2) + "<table:covered-table-cell/>",
+    )
+    assert rows(opendocument(*merged, ods_number(3)), left="a", right="b") == [(1, 5), (2, 5), (3, inf)]
+    signed = ods_number(0.5, 'table:number-columns-repeated="2"', "&lt;0,5"), ods_number(1) + ods_number(2, text="2 g")
+    assert rows(opendocument(*signed), value="b") == [(-inf, 0.5), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (ods_cell('table:formula="of:=1/0" office:value-type="string" office:string-value=""', "#DIV/0!"), "#DIV/0!"),
+        (ods_cell('table:formula="of:=1+1"'), "no saved value"),
+        (
+            ods_cell('table:number-columns-repeated="99"')
+            + '</table:table-row><table:table-row table:number-rows-repeated="999999"/><table:table-row>'
+            + ods_cell('table:number-columns-repeated="99"')
+            + ods_number(1),
+            "stray cells",
+        ),
+    ],
+    ids=["error", "formula", "far cell"],
+)
+def test_faults_of_an_opendocument_sheet(cell, message):
+    with pytest.raises(DataError, match=message):
+        read(opendocument(ods_number(1) + cell), left="a", right="b")
 
 
 def test_damaged_and_empty_workbooks():

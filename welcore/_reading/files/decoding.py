@@ -59,7 +59,9 @@ def _text(data: bytes, encoding: str) -> str:
 
 def _refuse_binary(start: str) -> None:
     if len(_CONTROL.findall(start)) > 2 + len(start) / 20:
-        raise DataError("the file is neither text nor a workbook: save the table as CSV or as .xlsx")
+        raise DataError(
+            "the file is neither text nor a workbook, nor of SAS, Stata, SPSS, R or Parquet: save it as CSV"
+        )
 
 
 def _code_page(data: bytes, known_words: Sequence[str]) -> str:

@@ -1,32 +1,37 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 
 from welcore._data.errors import DataError, warn
-from welcore._reading.files import xlsx
+from welcore._reading.files import ods, xlsx
+from welcore._reading.files.content import reading_as, refuse_size
+from welcore._reading.files.sheets import Overlay
 from welcore._reading.groups import listed, quoted
 from welcore._reading.header import HEADER_SEARCH_ROWS, Header, find_header, is_blank, refuse_totals
 from welcore._reading.headings import name_key
-from welcore._reading.table import Column, Table, as_cell
+from welcore._reading.table import Column, Table, as_cell, refuse_too_many_rows
 
-_SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(_SIGNATURES)
+    return data.startswith((_ZIP, _OLD_EXCEL))
 
 
 def read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Table:
-    try:
-        name, header, rows = _sheet_with(wanted, data, sheet)
-    except (DataError, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException as error:  # a panic in calamine's Rust is no Exception
-        raise DataError(f"the file cannot be read as a workbook ({error}): save it again as .xlsx or CSV") from None
+    with reading_as("a workbook", "save it again as .xlsx or CSV"):
+        sheets, overlays = _open(data, sheet)
+        name, header = _sheet_with(wanted, sheets, sheet)
+        rows = _rows(sheets[name], None)
+        _apply(overlays.get(name, Overlay(name)), rows, sheets[name].merged_cell_ranges or [])
+    refuse_too_many_rows(len(rows) - header.row - 1)
     lines = [index + 1 for index in range(header.row + 1, len(rows)) if _holds_data(rows[index])]
     body = [rows[line - 1] for line in lines]
     place = f"sheet {quoted(name)}".replace("{", "{{").replace("}", "}}") + ", line {}"
@@ -34,7 +39,7 @@ def read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Tabl
         refuse_totals(body[-1], body, place.format(lines[-1]))
     numbers = np.array(lines, dtype=np.int64)
     table = header.table(lambda title, at: Column(title, [as_cell(row[at]) for row in body], numbers, place))
-    if not xlsx.is_xlsx(data) and any("" in column.cells for column in table.columns.values()):
+    if name not in overlays and any("" in column.cells for column in table.columns.values()):
         warn("in this format a cell with an error, such as #DIV/0!, is read as a blank: save as .xlsx to rule that out")
     return table
 
@@ -43,13 +48,32 @@ def _holds_data(row: list[Any]) -> bool:
     return float in map(type, row) or not is_blank(row)
 
 
-def _sheet_with(wanted: Sequence[str], data: bytes, sheet: str | None) -> tuple[str, Header, list[list[Any]]]:
-    """The named sheet, or else the only one that has the wanted columns."""
+def _open(data: bytes, sheet: str | None) -> tuple[dict[str, Any], dict[str, Overlay]]:
+    """The sheets to choose from, and their overlays in the formats that are XML. Sizes are checked before loading."""
     from python_calamine import CalamineWorkbook
 
-    unseen = xlsx.unseen_cells(data)
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(_ZIP) else None
+    overlays: dict[str, Overlay] = {}
+    if archive:
+        refuse_size(sum(member.file_size for member in archive.infolist()), "the unpacked workbook")
+    if archive and ods.CONTENT in archive.namelist():
+        with suppress(ParseError):  # calamine is more lenient
+            overlays = _checked(ods.overlays(archive))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = {name: book.get_sheet_by_name(name) for name in _sheet_names(book, sheet)}
+    names = _sheet_names(book, sheet)
+    if archive and xlsx.WORKBOOK in archive.namelist():
+        overlays = _checked(xlsx.overlays(archive, names))
+    return {name: book.get_sheet_by_name(name) for name in names}, overlays
+
+
+def _checked(overlays: dict[str, Overlay]) -> dict[str, Overlay]:
+    for overlay in overlays.values():
+        overlay.refuse_vast()
+    return overlays
+
+
+def _sheet_with(wanted: Sequence[str], sheets: Mapping[str, Any], sheet: str | None) -> tuple[str, Header]:
+    """The only sheet that has the wanted columns, or else the one that comes closest."""
     headers = {
         name: find_header(_rows(content, HEADER_SEARCH_ROWS), wanted) for name, content in sheets.items() if content.end
     }
@@ -58,10 +82,7 @@ def _sheet_with(wanted: Sequence[str], data: bytes, sheet: str | None) -> tuple[
     complete = [name for name, header in headers.items() if header.is_complete]
     if len(complete) > 1:
         raise DataError(f"the sheets {listed(complete)} all have these columns: pick one with sheet=...")
-    name = max(headers, key=lambda name: headers[name].merit)
-    rows = _rows(sheets[name], None)
-    _fill(rows, unseen.get(name, {}), sheets[name].merged_cell_ranges or [])
-    return name, headers[name], rows
+    return max(headers.items(), key=lambda item: item[1].merit)
 
 
 def _rows(sheet: Any, limit: int | None) -> list[list[Any]]:
@@ -82,15 +103,14 @@ def _sheet_names(book: Any, sheet: str | None) -> list[str]:
     return matches
 
 
-def _fill(rows: list[list[Any]], unseen: dict[tuple[int, int], str], merged: list[Any]) -> None:
-    """Fill the cells that calamine leaves blank though they are not, since a blank may pass for an open end."""
+def _apply(overlay: Overlay, rows: list[list[Any]], merged: list[Any]) -> None:
+    """Make the cells say what the sheet shows. Above all, a false blank would pass for an open end."""
     width = len(rows[0])
-    for (row, column), text in unseen.items():
-        if column < width:
+    for (row, column), cell in overlay.cells.items():
+        if cell is not None and column < width:
             rows.extend([""] * width for _ in range(row + 1 - len(rows)))
-            if rows[row][column] == "":
-                rows[row][column] = text
-    for (top, first), (bottom, last) in merged:
+            rows[row][column] = cell
+    for (top, first), (bottom, last) in [*merged, *overlay.merged]:
         for cells in rows[top : bottom + 1]:
             for column in range(first, min(last + 1, width)):
                 cells[column] = rows[top][first]

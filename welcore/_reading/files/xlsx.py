@@ -1,90 +1,92 @@
-"""What calamine does not tell about an .xlsx file: its size unpacked, its errors, and formulas with no value."""
+"""The overlay of each sheet of an .xlsx file, from its XML."""
 
-import io
-import re
-import zipfile
-from xml.etree import ElementTree
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
+from typing import IO
+from xml.etree.ElementTree import Element, iterparse, parse
+from zipfile import ZipFile
 
-from welcore._data.errors import DataError
-from welcore._reading.groups import quoted
-from welcore._reading.table import MAX_BYTES
+from welcore._reading.files.sheets import UNCALCULATED, NumberFormat, Overlay, Position
 
-# calamine allocates the whole rectangle that a sheet's values span.
-MAX_CELLS = 10**8
-
-_WORKBOOK = "xl/workbook.xml"
-_PREFIX = rb"(?:\w+:)?"
-_ERROR = re.compile(rb""" t=["']e["']""")
-_NO_VALUE = re.compile(rb"(?:f>|<f[^<>]*/>)(?:<v ?/>|<v></v>)?</" + _PREFIX + rb"c>")
-_CELL = re.compile(rb"<" + _PREFIX + rb"""c [^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*>""")
-_FAR_CELL = re.compile(rb""" r=["']([A-Z]{2,3})\d+["'][^<>]*(?<!/)>""")
-_VALUE = re.compile(rb"v>(#[^<]*)<")
+WORKBOOK = "xl/workbook.xml"
+_STYLES = "xl/styles.xml"
+_BUILT_IN_TIMES = {"20": "h:mm", "21": "h:mm:ss"}
 
 
-def is_xlsx(data: bytes) -> bool:
-    return data.startswith(b"PK") and _WORKBOOK in zipfile.ZipFile(io.BytesIO(data)).namelist()
+def overlays(archive: ZipFile, names: Collection[str]) -> dict[str, Overlay]:
+    """Of the named sheets."""
+    book = _root(archive, WORKBOOK)
+    targets = {link.attrib["Id"]: link.attrib["Target"] for link in _root(archive, "xl/_rels/workbook.xml.rels")}
+    is_stale = any(item.get("fullCalcOnLoad") in ("1", "true") for item in book.iterfind("{*}calcPr"))
+    formats, found = _formats(archive), {}
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        if (name := sheet.attrib["name"]) in names:
+            target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
+            with archive.open(target[1:] if target.startswith("/") else f"xl/{target}") as file:
+                found[name] = _overlay(name, file, formats, is_stale=is_stale)
+    return found
 
 
-def unseen_cells(data: bytes) -> dict[str, dict[tuple[int, int], str]]:
-    """For each sheet, text for the cells that would wrongly be read as blank, by (row, column) from 0."""
-    if not data.startswith(b"PK"):
+def _root(archive: ZipFile, path: str) -> Element:
+    with archive.open(path) as file:
+        return parse(file).getroot()
+
+
+def _formats(archive: ZipFile) -> dict[str | None, NumberFormat]:
+    """Those that change what a number means, by the index of their style."""
+    if _STYLES not in archive.namelist():
         return {}
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise DataError(f"the workbook unpacks to more than the limit of {MAX_BYTES:,} bytes")
-        return {name: _scan(name, archive.read(path)) for name, path in _sheet_paths(archive).items()}
+    styles = _root(archive, _STYLES)
+    codes = {item.attrib["numFmtId"]: item.attrib["formatCode"] for item in styles.iterfind("{*}numFmts/{*}numFmt")}
+    formats = {key: NumberFormat.of(code) for key, code in (_BUILT_IN_TIMES | codes).items()}
+    by_style = (formats.get(style.get("numFmtId", "0")) for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(index): found for index, found in enumerate(by_style) if found}
 
 
-def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    if _WORKBOOK not in archive.namelist():
-        return {}
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
-    paths = {}
-    for sheet in ElementTree.fromstring(archive.read(_WORKBOOK)).iterfind("{*}sheets/{*}sheet"):
-        target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
-        paths[sheet.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
-    return paths
+def _overlay(name: str, file: IO[bytes], formats: Mapping[str | None, NumberFormat], *, is_stale: bool) -> Overlay:
+    overlay = Overlay(name)
+    formulas: dict[int, dict[Position, str | None]] = defaultdict(dict)
+    for row, element in _rows(file):
+        prefix = element.tag.removesuffix("row")
+        value_tag, formula_tag = f"{prefix}v", f"{prefix}f"
+        column, last, n_values = -1, -1, 0
+        for cell in element:
+            reference = cell.get("r")
+            column = _column_index(reference.rstrip("0123456789")) if reference else column + 1
+            if not len(cell):
+                continue
+            last, n_values = column, n_values + 1
+            kind, value = cell.get("t", "n"), cell.findtext(value_tag)
+            if kind == "e":
+                overlay.cells[row, column] = value or "#error"
+            elif cell[0].tag == formula_tag:
+                formulas[column][row, column] = value
+                # Empty text is a result, and a true blank.
+                if value is None or (not value.strip() and kind != "str"):
+                    overlay.cells[row, column] = UNCALCULATED
+            if formats and value and kind == "n" and (style := formats.get(cell.get("s"))):
+                overlay.cells[row, column] = style.shown(float(value))
+        if n_values:
+            overlay.span(row, last, n_values)
+    # Programs that do not calculate save 0 for each formula, and ask Excel to calculate on opening.
+    for results in formulas.values():
+        if is_stale and set(results.values()) <= {"0", "", None} and "0" in results.values():
+            overlay.cells |= dict.fromkeys(results, UNCALCULATED)
+    return overlay
 
 
-def _scan(name: str, xml: bytes) -> dict[tuple[int, int], str]:
-    _refuse_vast(name, xml)
-    unseen = {}
-    for found in _NO_VALUE.finditer(xml):
-        cell = _cell_before(xml, found.start())
-        # A formula whose result is the empty text has a value, and that is a true blank.
-        if cell and b'"str"' not in cell[0]:
-            unseen[_position(cell)] = "#formula with no saved value"
-    for found in _ERROR.finditer(xml):
-        if cell := _cell_before(xml, found.end()):
-            value = _VALUE.search(xml, cell.end(), xml.find(b"c>", cell.end()))
-            unseen[_position(cell)] = value[1].decode() if value else "#error"
-    return unseen
+def _rows(file: IO[bytes]) -> Iterator[tuple[int, Element]]:
+    """Each row with its index from 0. A row or a cell that does not give its place follows the one before."""
+    number = 0
+    for _, element in iterparse(file):
+        if element.tag.endswith("}row"):
+            placed = element[0].get("r", "").lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ") if len(element) else ""
+            number = int(placed or element.get("r") or number + 1)
+            yield number - 1, element
+            element.clear()
 
 
-def _refuse_vast(name: str, xml: bytes) -> None:
-    width = max((_column_index(letters) + 1 for letters in set(_FAR_CELL.findall(xml))), default=0)
-    last = _cell_before(xml, max(xml.rfind(b"v>"), xml.rfind(b"is>"))) if width else None
-    if last and width * int(last[2]) > MAX_CELLS:
-        raise DataError(
-            f"sheet {quoted(name)} spans {int(last[2]):,} rows and {width:,} columns, above the limit of "
-            f"{MAX_CELLS:,} cells: clear the stray cells, or save the table as CSV"
-        )
-
-
-def _cell_before(xml: bytes, end: int) -> re.Match[bytes] | None:
-    """The start tag of the cell that holds this offset."""
-    while (end := xml.rfind(b"<", 0, end)) >= 0:
-        if cell := _CELL.match(xml, end):
-            return cell
-        if b"row" in xml[end : end + 8]:
-            break
-    return None
-
-
-def _position(cell: re.Match[bytes]) -> tuple[int, int]:
-    return int(cell[2]) - 1, _column_index(cell[1])
-
-
-def _column_index(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+@lru_cache(maxsize=2**14)
+def _column_index(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
