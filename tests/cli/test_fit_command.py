@@ -58,9 +58,9 @@ def test_the_bootstrap_runs_by_default_with_a_seed_that_repeats_it(run):
     assert str(seed) in run(f"{FIT} --seed {seed}", TABLE).stdout
 
 
-def test_more_than_two_groups_are_narrowed_to_two(run):
+def test_a_group_that_stands_apart_can_be_left_out(run):
     table = TABLE + "other,5,1\n"
-    assert "Pick two with --groups" in run(FIT, table, status=2).stderr
+    assert "do not overlap" in run(FIT, table, status=2).stderr
     summary = run(f"{FIT} --resamples 0 --groups active,placebo", table).stdout
     assert "not picked: 1 of the rows, labelled 'other'" in summary
 
@@ -137,8 +137,8 @@ def test_replacing_a_file_keeps_its_link_and_permissions():
 
 @pytest.mark.parametrize("charset", ["ascii", "cp1252"])
 def test_a_terminal_with_no_greek(run, charset):
-    summary = run(f"{FIT} --resamples 0", TABLE, charset=charset).stdout
-    assert "phi = 1" in summary
+    summary = run(f"{QUICK} --model length-biased", charset=charset).stdout
+    assert "the chi" in summary
     assert "\\u" not in summary
 
 

@@ -49,3 +49,31 @@ def without_errors():
 
     samples = [welcore.Sample(x, x, scheme="mine") for x in (np.arange(20.0), np.arange(20.0) + 4.5)]
     return welcore.fit(*samples, provider=Exact())
+
+
+@pytest.fixture(scope="session")
+def three_groups():
+    """Against none, the odds ratios are 3 for some and 6 for much."""
+    table = {"none": [60, 20], "some": [30, 30], "much": [15, 30]}
+    samples = {label: welcore.Sample.complete([0, 1], counts=counts) for label, counts in table.items()}
+    return welcore.fit(samples, reference="none").bootstrap(99, rng=1)
+
+
+@pytest.fixture(scope="session")
+def survey():
+    """A detection limit, covariates, strata, weights, and 12 clusters in 3 design strata."""
+    rng = np.random.default_rng(1)
+
+    def sample(n, shift):
+        x, cluster = rng.lognormal(shift, 1, n), rng.integers(12, size=n)
+        return welcore.Sample.left_censored(
+            np.maximum(x, 0.5),
+            x > 0.5,
+            covariates={"age": rng.normal(50 + 8 * shift, 10, n), "sex": rng.choice(["f", "m"], n)},
+            strata=rng.choice(["north", "south"], n, p=[0.4, 0.6]),
+            weights=rng.uniform(1, 3, n),
+            clusters=cluster,
+            design_strata=cluster % 3,
+        )
+
+    return welcore.fit({"control": sample(300, 0), "case": sample(200, 0.5)}).bootstrap(99, rng=1)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import welcore
 from welcore._reporting.plots.canvas import show
 from welcore._reporting.plots.distributions import NpmlePlot
+from welcore._results.base import analysis_of
 from welcore._results.outputs import npmle_plot_bytes, plot_bytes
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -150,7 +151,7 @@ def test_the_test_plot_holds_every_resample(visited, ax):
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"kind": "band"}, welcore.DataError, "fit, risk, profile, test"),
+        ({"kind": "band"}, welcore.DataError, "fit, forest, risk"),
         ({"ax": "risk"}, welcore.DataError, "ax must be"),
         ({"sample": 2}, welcore.DataError, "'control', 'case'"),
         ({"prevalence": 0.1}, welcore.DataError, "kind='risk'"),
@@ -168,14 +169,14 @@ def test_what_cannot_be_drawn_is_refused(two_by_two, ax, options, error, message
 
 @pytest.mark.parametrize(("format", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_one_result_gives_one_file(censored, format, start):
-    content = plot_bytes(censored, format)
+    content = plot_bytes(analysis_of(censored), format)
     assert content.startswith(start)
-    assert content == plot_bytes(censored, format)
+    assert content == plot_bytes(analysis_of(censored), format)
 
 
 def test_the_panel_has_the_plots_that_apply(censored, two_by_two, without_errors):
     def parts(result):
-        svg = plot_bytes(result, "svg").decode()
+        svg = plot_bytes(analysis_of(result), "svg").decode()
         return [gid for gid in ("spmle-1", "risk", "limits", "profile", "resampled") if f'id="{gid}"' in svg]
 
     assert parts(censored) == ["spmle-1", "risk", "limits", "profile", "resampled"]
@@ -190,7 +191,7 @@ def test_the_panel_has_the_plots_that_apply(censored, two_by_two, without_errors
 def test_labels_neither_crash_nor_warn(labelled, labels, caplog):
     fit = labelled(*labels)
     with caplog.at_level(logging.WARNING):
-        assert b"<script>" not in plot_bytes(fit, "svg")
+        assert b"<script>" not in plot_bytes(analysis_of(fit), "svg")
         assert npmle_plot_bytes(dict(zip(labels, fit.npmle, strict=True)), "pdf")
     assert not caplog.records
 
@@ -224,9 +225,10 @@ str(fit), fit._repr_html_()
 assert "matplotlib" not in sys.modules
 
 import matplotlib
-from welcore._results.outputs import plot_bytes, report_html
+from welcore._results.base import analysis_of
+from welcore._results.outputs import plot_bytes
 before = dict(dict.items(matplotlib.rcParams))
-plot_bytes(fit, "pdf"), report_html(fit, command="welcore")
+plot_bytes(analysis_of(fit), "pdf"), fit.report()
 assert "matplotlib.pyplot" not in sys.modules and before == dict(dict.items(matplotlib.rcParams))
 
 matplotlib.use("agg")

@@ -7,7 +7,9 @@ import pytest
 
 import welcore
 from welcore._reporting.methods import methods
+from welcore._results.base import analysis_of
 from welcore._results.outputs import report_html
+from welcore._results.record import record_of
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 # Left alone, the browser itself would call its maker's hosts.
@@ -18,21 +20,21 @@ NOTE = "<b>3 rows</b> were dropped"
 
 
 def said(result):
-    return methods(result.to_dict())
+    return methods(record_of(analysis_of(result), 0.95))
 
 
 def test_the_methods_say_what_was_done(censored, visited, biased):
     for fact in ("died (n = 161)", "reference group alive (n = 257)", "(Ren, 2008)", "99 bootstrap resamples"):
         assert fact in said(censored)
-    for fact in ("seed 1", "(0.8, 6]", "independent", "right end", censored.goodness_of_fit().method):
+    for fact in ("seed 1", "from 0.8 to 6", "independent", "right end", "Kolmogorov–Smirnov"):
         assert fact in said(censored)
-    assert "tapers" in said(visited)
+    assert "less weight" in said(visited)
     assert visited.goodness_of_fit().method in said(visited)
     assert "c₀" in said(biased)
 
 
 def test_the_methods_claim_nothing_that_was_not_done(two_by_two, biased, without_errors):
-    for word in ("bootstrap", "Censoring", "restricted", "interval was put", "tapers", "c₀"):
+    for word in ("bootstrap", "Censoring", "leaves out", "interval was put", "less weight", "c₀"):
         assert word not in said(two_by_two)
     assert "fit was not tested" in said(two_by_two)
     assert "fit was not tested" in said(two_by_two.bootstrap(99, rng=1))
@@ -42,8 +44,8 @@ def test_the_methods_claim_nothing_that_was_not_done(two_by_two, biased, without
 
 def test_the_methods_name_the_window_that_was_asked_for():
     samples = welcore.load_example("tongue")
-    assert "As in the paper" in said(welcore.fit(samples, window=None))
-    assert "restricted to the range (5, 100]" in said(welcore.fit(samples, window=(5, 100)))
+    assert "all values, as in Ren (2008)" in said(welcore.fit(samples, window=None))
+    assert "values from 5 to 100, as stated" in said(welcore.fit(samples, window=(5, 100)))
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +65,7 @@ def browser():
 def report(labelled, tmp_path_factory):
     result = labelled(*LABELS).bootstrap(99, rng=1)
     path = tmp_path_factory.mktemp("report") / "report.html"
-    path.write_text(report_html(result, command=COMMAND, notes=[NOTE], prevalence=0.1), encoding="utf-8")
+    path.write_text(report_html(analysis_of(result), command=COMMAND, notes=[NOTE]), encoding="utf-8")
     return result, path
 
 
@@ -84,7 +86,7 @@ def test_the_page_in_a_browser(browser, report, width):
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.inner_text("#command") == COMMAND
-    assert NOTE in page.inner_text(".notes")
+    assert NOTE in page.inner_text("#sources")
     assert "Annals of Statistics, 36, 147–166" in page.inner_text("main")
     cells = page.locator("tr", has=page.get_by_text("beta", exact=True)).locator("td").all_inner_texts()
     assert [float(cell) for cell in cells[:2]] == pytest.approx([result.fit.theta[1], result.standard_error[1]], 1e-3)

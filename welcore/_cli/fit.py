@@ -158,9 +158,14 @@ def _is_terminal(stream: Any) -> bool:
 def _write_files(
     result: Fit | Bootstrap, plot: Path | None, report: Path | None, command: str, data: Data, **style: Any
 ) -> None:
+    from welcore._results.base import analysis_of
     from welcore._results.outputs import plot_bytes, report_html
+    from welcore._results.risk_setting import RiskSetting
 
+    analysis, level = analysis_of(result), style["confidence_level"]
+    risk = RiskSetting.of(analysis.estimate, style["prevalence"])
     if plot:
-        write_whole(plot, plot_bytes(result, format_of(plot), **style))
+        write_whole(plot, plot_bytes(analysis, format_of(plot), level, risk))
     if report:
-        write_whole(report, report_html(result, command=command, notes=data.notes, **style).encode("utf-8", "replace"))
+        page = report_html(analysis, level, risk, command=command, notes=data.notes)
+        write_whole(report, page.encode("utf-8", "replace"))

@@ -37,7 +37,7 @@ class Risk:
         cls, estimate: Estimate, x: ArrayLike, prevalence: Prevalence, covariates: Columns | None, stratum: object
     ) -> "Risk":
         study, parameters = estimate.study, estimate.parameters
-        shares, index = _shares(study, prevalence), _stratum_index(study, stratum)
+        shares, index = population_shares(study, prevalence), _stratum_index(study, stratum)
         points, matrix, shape = _subjects(study, x, covariates)
         log_odds, terms, columns = np.log(shares)[:, None] + np.zeros(len(points)), [], []
         for group, model in enumerate(parameters.models, start=1):
@@ -82,7 +82,7 @@ class Risk:
         return risks.reshape((*self.shape, len(logits)) if self.by_group else self.shape)[()]
 
 
-def _shares(study: Study, prevalence: Prevalence) -> Floats:
+def population_shares(study: Study, prevalence: Prevalence) -> Floats:
     labels = study.labels
     if not isinstance(prevalence, Mapping):
         if len(labels) > 2:

@@ -2,6 +2,8 @@
 
 import math
 
+from welcore._reporting.record import Quantity
+
 _DIGITS = 4
 _ALL_DIGITS = 15
 _SMALLEST_PVALUE = 1e-4
@@ -31,6 +33,41 @@ def limits(low: float | None, high: float | None) -> str:
     """None is an infinite limit."""
     spread = width_of(low, high)
     return f"{'-inf' if low is None else number(low, spread)} to {'inf' if high is None else number(high, spread)}"
+
+
+def cells(quantity: Quantity, *, centre: float | None = None, digits: int = _DIGITS) -> tuple[str, str]:
+    """The estimate and its limits. What matters of a ratio is its distance from its `centre`, 1."""
+    estimate = quantity.estimate
+    if centre is not None and (not math.isfinite(estimate) or estimate == quantity.low == quantity.high == 0):
+        return "out of range", ""  # as exp(β) is when x is in a very large unit
+    width = width_of(quantity.low, quantity.high)
+    distance = None if centre is None or width else 10 * abs(estimate - centre)
+    shown = number(estimate, min(filter(None, (width, distance)), default=None), digits=digits)
+    if not quantity.has_limits:
+        return shown, ""
+    return shown, " to ".join(_limit(end, width, centre, digits) for end in (quantity.low, quantity.high))
+
+
+def _limit(end: float, width: float | None, centre: float | None, digits: int) -> str:
+    """A limit is not rounded onto the centre, which would hide the side that it is on."""
+    while True:
+        shown = number(end, width, digits=digits)
+        if float(shown) != centre or end == centre or digits >= _ALL_DIGITS:
+            return shown
+        digits += 1
+
+
+def with_limits(quantity: Quantity, *, centre: float | None = None) -> str:
+    """As in "1.35 (1.10 to 1.66)"."""
+    estimate, ends = cells(quantity, centre=centre, digits=3)
+    return f"{estimate} ({ends})" if ends else estimate
+
+
+def in_words(quantity: Quantity, confidence_level: float, per: str, p: float, *, centre: float | None = None) -> str:
+    """As in "1.35 per doubling (95% interval 1.10 to 1.66, p = 0.004)"."""
+    estimate, ends = cells(quantity, centre=centre, digits=3)
+    surety = [f"{level(confidence_level)} interval {ends}"] * bool(ends) + ([] if math.isnan(p) else [p_equals(p)])
+    return " ".join(filter(None, (estimate, per, f"({', '.join(surety)})" if surety else "")))
 
 
 def edges(low: float | None, high: float | None) -> str:

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 
 import attrs
 
-from welcore._reporting import sentences
 from welcore._reporting.html import render
 from welcore._reporting.labels import printable
-from welcore._reporting.methods import REFERENCE, methods
-from welcore._reporting.plots.canvas import CaptionedPlot, as_bytes, figure_of
-from welcore._reporting.sentences import Record
-from welcore._reporting.summary import summarise
+from welcore._reporting.layout import Summary
+from welcore._reporting.methods import REFERENCE
+from welcore._reporting.plots.canvas import CaptionedPlot, as_bytes, figure_of, height_of
 
-_PICTURE_SIZE = (5.6, 4.6)
+_PICTURE_WIDTH = 5.6
 
 
 @attrs.frozen
@@ -23,18 +21,20 @@ class Picture:
 
     @classmethod
     def of(cls, plot: CaptionedPlot) -> "Picture":
-        svg = as_bytes(figure_of([[plot]], _PICTURE_SIZE), "svg")
+        svg = as_bytes(figure_of([[plot]], (_PICTURE_WIDTH, height_of(plot))), "svg")
         return cls(base64.b64encode(svg).decode("ascii"), printable(plot.caption))
 
 
-def report(record: Record, plots: Sequence[CaptionedPlot], command: str, notes: Sequence[str]) -> str:
+def report(
+    summary: Summary, plots: Sequence[CaptionedPlot], methods: str, command: str | None, sources: Sequence[str]
+) -> str:
     return render(
         "report.html",
-        groups=sentences.groups(record),
-        summary=summarise(record, notes),
+        summary=summary,
         pictures=[Picture.of(plot) for plot in plots],
-        methods=methods(record),
+        methods=methods,
+        sources=[printable(each) for each in sources],
         reference=REFERENCE,
         # The command must run as it is shown, so a tab or a wide space in it stays.
-        command="".join(each if each.isspace() else printable(each) for each in command),
+        command="".join(each if each.isspace() else printable(each) for each in command or ""),
     )

@@ -1,25 +1,22 @@
-"""A summary as plain text, for one screen."""
+"""A summary as plain text."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from welcore._reporting.labels import columns, wrap
-from welcore._reporting.summary import Summary, Table
+from welcore._reporting.layout import Facts, Summary, Table
 
 WIDTH = 100
 _GAP = "  "
 _NARROWEST_NAMES = 12
+_WIDEST_HEADING = 24
 
 
 def as_text(summary: Summary) -> str:
-    indent = max(map(len, (*summary.setting, *summary.findings))) + len(_GAP)
-    blocks = [
-        [summary.title],
-        _table(summary.subjects),
-        _facts(summary.setting, max(map(len, summary.setting)) + len(_GAP)),
-        _table(summary.estimates),
-        _facts(summary.findings, indent),
-        [line for note in summary.notes for line in _hanging("Note: ", note)],
-    ]
+    blocks: list[Iterator[str]] = [iter(wrap(paragraph, WIDTH)) for paragraph in summary.answer]
+    for section in summary.sections:
+        shown = [block for block in section.blocks if isinstance(block, Facts) or not block.folded]
+        blocks += [_facts(block) if isinstance(block, Facts) else _table(block) for block in shown]
+    blocks.append(line for note in summary.notes for line in _hanging("Note: ", note))
     return "\n\n".join(filter(None, map("\n".join, blocks)))
 
 
@@ -33,13 +30,20 @@ def _table(table: Table) -> Iterator[str]:
         padding = " " * (min(name_width, room) - columns(first))
         yield _GAP.join((first + padding, *map(str.rjust, cells, widths))).rstrip()
         yield from rest
+    if table.footnote:
+        yield from wrap(table.footnote, WIDTH)
 
 
-def _facts(facts: Mapping[str, str], indent: int) -> Iterator[str]:
-    for heading, sentence in facts.items():
-        yield from _hanging(heading.ljust(indent), sentence)
+def _facts(facts: Facts) -> Iterator[str]:
+    """A heading too long for its column has a line of its own."""
+    width = min(max(map(columns, facts.lines)), _WIDEST_HEADING)
+    for heading, sentence in facts.lines.items():
+        if columns(heading) > width:
+            yield from wrap(heading, WIDTH)
+            heading = ""
+        yield from _hanging(heading + " " * (width - columns(heading)) + _GAP, sentence)
 
 
 def _hanging(lead: str, text: str) -> Iterator[str]:
-    for index, line in enumerate(wrap(text, WIDTH - len(lead))):
-        yield (" " * len(lead) if index else lead) + line
+    for index, line in enumerate(wrap(text, WIDTH - columns(lead))):
+        yield (" " * columns(lead) if index else lead) + line

@@ -1,35 +1,49 @@
-"""The content of the files that the command line writes."""
+"""The content of files: a panel of plots, and the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
+from welcore._inference.analysis import Analysis
+from welcore._reporting.methods import methods
+from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import SINGLE_SIZE, CaptionedPlot, as_bytes, figure_of
-from welcore._reporting.plots.distributions import NpmlePlot
+from welcore._reporting.plots.distributions import MOST_IN_DETAIL, NpmlePlot
+from welcore._reporting.record import Record
 from welcore._reporting.report import report
+from welcore._reporting.summary import summarise
 from welcore._results import plotting
-from welcore._results.base import Result, analysis_of
+from welcore._results.record import record_of
+from welcore._results.risk_setting import RiskSetting
 
 
 def plot_bytes(
-    result: Result, format: str, *, confidence_level: float = 0.95, prevalence: float | None = None
+    analysis: Analysis, format: str, confidence_level: float = 0.95, risk: RiskSetting | None = None
 ) -> bytes:
     """A panel of all the plots that apply, as "png", "svg" or "pdf"."""
-    return as_bytes(figure_of(_plots(result, confidence_level, prevalence)), format)
+    record = record_of(analysis, confidence_level)
+    groups = _group_plots(analysis, record)
+    rest = [*_answer_plots(analysis, record, risk), *_check_plots(analysis, record)]
+    across = 2 if len(rest) == 4 or len(odds_ratios(record)) > 1 else 3
+    rows = [rest[start : start + across] for start in range(0, len(rest), across)]
+    return as_bytes(
+        figure_of(rows, grid=groups) if len(groups) > MOST_IN_DETAIL else figure_of([groups, *rows]), format
+    )
 
 
 def report_html(
-    result: Result,
-    *,
-    command: str,
-    notes: Sequence[str] = (),
+    analysis: Analysis,
     confidence_level: float = 0.95,
-    prevalence: float | None = None,
+    risk: RiskSetting | None = None,
+    *,
+    command: str | None = None,
+    notes: Sequence[str] = (),
 ) -> str:
-    """One page that needs no other file. `notes` are shown after the result's own."""
-    plots = [plot for row in _plots(result, confidence_level, prevalence) for plot in row]
-    return report(result.to_dict(confidence_level), plots, command, notes)
+    """One page that needs no other file. `notes` say where the data came from."""
+    record = record_of(analysis, confidence_level)
+    plots = [*_answer_plots(analysis, record, risk), *_group_plots(analysis, record), *_check_plots(analysis, record)]
+    return report(summarise(record), plots, methods(record), command, notes)
 
 
 def npmle_plot_bytes(estimates: Mapping[str, Distribution], format: str) -> bytes:
@@ -37,13 +51,27 @@ def npmle_plot_bytes(estimates: Mapping[str, Distribution], format: str) -> byte
     return as_bytes(figure_of([[plot]], SINGLE_SIZE), format)
 
 
-def _plots(result: Result, confidence_level: float, prevalence: float | None) -> list[list[CaptionedPlot]]:
-    """A row of the groups, and a row of the rest."""
-    analysis = analysis_of(result)
-    groups = range(len(analysis.estimate.study.labels))
-    rest: list[CaptionedPlot] = [plotting.risk_plot(analysis, confidence_level, prevalence)]
-    with suppress(NotIdentifiedError):
-        rest.append(plotting.profile_plot(analysis, confidence_level, None))
-    with suppress(NotIdentifiedError):
-        rest.append(plotting.null_plot(analysis))
-    return [[plotting.fit_plot(analysis, confidence_level, which) for which in groups], rest]
+def _answer_plots(analysis: Analysis, record: Record, risk: RiskSetting | None) -> list[CaptionedPlot]:
+    """One odds ratio makes no forest, and a model of biased sampling has a risk curve only on request."""
+    plots: list[CaptionedPlot] = []
+    ratios = odds_ratios(record)
+    if len(ratios) > 1 or any(ratio.unadjusted for ratio in ratios):
+        plots.append(plotting.forest_plot(record))
+    if record.slopes or (risk is not None and risk.is_stated):
+        plots.append(plotting.risk_plot(analysis, record, risk or RiskSetting.of(analysis.estimate)))
+    return plots
+
+
+def _group_plots(analysis: Analysis, record: Record) -> list[CaptionedPlot]:
+    return [plotting.fit_plot(analysis, record, [which]) for which in range(len(record.groups))]
+
+
+def _check_plots(analysis: Analysis, record: Record) -> list[CaptionedPlot]:
+    builders: list[Callable[[], CaptionedPlot]] = [lambda: plotting.null_plot(record)]
+    if len(record.groups) == 2 and not analysis.estimate.study.is_adjusted:
+        builders.insert(0, lambda: plotting.profile_plot(analysis, record, None))
+    plots = []
+    for build in builders:
+        with suppress(NotIdentifiedError):
+            plots.append(build())
+    return plots

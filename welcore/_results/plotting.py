@@ -1,6 +1,7 @@
-"""From a result to the data of each plot. One that has no basis raises `NotIdentifiedError`, with the reason."""
+"""From an analysis to the data of each plot. One that has no basis raises `NotIdentifiedError`, with the reason."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,28 @@ from welcore._data.errors import DataError, NotIdentifiedError
 from welcore._data.frozen import Floats
 from welcore._data.study import group_index
 from welcore._inference.analysis import Analysis
-from welcore._inference.answers import Band, Interval, as_level
-from welcore._inference.risk import Risk
+from welcore._inference.answers import Band, Interval
 from welcore._model.bounds import Bounds
-from welcore._model.checks import outside_domain
+from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import Plot
-from welcore._reporting.plots.distributions import FitPlot
-from welcore._reporting.plots.inference import PROFILE_HEIGHT, NullPlot, ProfilePlot, RiskPlot
+from welcore._reporting.plots.curves import WindowShape
+from welcore._reporting.plots.distributions import MOST_IN_DETAIL, FitPlot
+from welcore._reporting.plots.forest import ForestPlot
+from welcore._reporting.plots.inference import PROFILE_HEIGHT, NullPlot, ProfilePlot
+from welcore._reporting.plots.risk import RiskPlot
 from welcore._reporting.plots.scale import Scale
+from welcore._reporting.record import Record
+from welcore._results.record import record_of
+from welcore._results.risk_setting import RiskSetting
 
+# The options of each kind.
+_KINDS = {
+    "fit": ("sample",),
+    "forest": (),
+    "risk": ("prevalence", "covariates", "stratum"),
+    "profile": ("parameter",),
+    "test": (),
+}
 _CURVE_POINTS = 200
 # Each point of a profile takes several passes over the atoms. With many atoms it is a parabola, and few points do.
 _PROFILE_POINTS, _FEW_PROFILE_POINTS, _MANY_ATOMS = 16, 2, 20_000
@@ -25,91 +39,109 @@ _PROFILE_POINTS, _FEW_PROFILE_POINTS, _MANY_ATOMS = 16, 2, 20_000
 
 def plot_of(analysis: Analysis, kind: str, confidence_level: float, options: dict[str, Any]) -> Plot:
     """Each option belongs to one kind, and is refused with another."""
-    kinds: dict[str, tuple[str | None, Callable[..., Plot]]] = {
-        "fit": ("sample", fit_plot),
-        "risk": ("prevalence", risk_plot),
-        "profile": ("parameter", profile_plot),
-        "test": (None, null_plot),
-    }
-    if kind not in tuple(kinds):
-        raise DataError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
-    for owner, (option, _) in kinds.items():
-        if option and owner != kind and options[option] is not None:
-            raise DataError(f"{option} applies to kind={owner!r}, not to kind={kind!r}")
-    option, build = kinds[kind]
-    level = as_level(confidence_level)
-    return build(analysis, level, options[option]) if option else build(analysis)
+    if kind not in tuple(_KINDS):
+        raise DataError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}")
+    for owner, names in _KINDS.items():
+        for name in names:
+            if owner != kind and options[name] is not None:
+                raise DataError(f"{name} applies to kind={owner!r}, not to kind={kind!r}")
+    own, record = [options[name] for name in _KINDS[kind]], record_of(analysis, confidence_level)
+    match kind:
+        case "fit":
+            labels = analysis.estimate.study.labels
+            return fit_plot(analysis, record, range(len(labels)) if own[0] is None else [group_index(labels, *own)])
+        case "forest":
+            return forest_plot(record)
+        case "risk":
+            return risk_plot(analysis, record, RiskSetting.of(analysis.estimate, *own))
+        case "profile":
+            return profile_plot(analysis, record, *own)
+    return null_plot(record)
 
 
-def fit_plot(analysis: Analysis, confidence_level: float, sample: int | str | None) -> FitPlot:
-    estimate, labels = analysis.estimate, analysis.estimate.study.labels
-    shown = range(len(labels)) if sample is None else [group_index(labels, sample)]
-    bands: list[Band] | str = "it needs the bootstrap"
-    if estimate.slow_sample is not None:
-        bands = "none is known to hold for such data"
-    elif analysis.resamples is not None:
-        bands = [analysis.curves[which].band(confidence_level) for which in shown]
-    return FitPlot(labels, estimate.npmle, estimate.spmle, estimate.window, bands, shown)
+def fit_plot(analysis: Analysis, record: Record, shown: Sequence[int]) -> FitPlot:
+    estimate, alone = analysis.estimate, shown[0] if len(shown) == 1 else None
+    span = record.window.span if alone is None else record.groups[alone].window
+    window = WindowShape(span, partial(estimate.window.weight, sample=alone))
+    return FitPlot(record, estimate.npmle, estimate.spmle, window, _bands(analysis, record, shown), shown)
 
 
-def risk_plot(analysis: Analysis, confidence_level: float, prevalence: float | None) -> RiskPlot:
+def _bands(analysis: Analysis, record: Record, shown: Sequence[int]) -> list[Band] | str:
+    """Or the reason that there are none."""
+    if analysis.estimate.slow_sample is not None:
+        return "none is known to hold for such data"
+    if analysis.resamples is None:
+        return "it needs the bootstrap"
+    if len(shown) > MOST_IN_DETAIL:
+        return "plot one group to see it"
+    return [analysis.curves[which].band(record.confidence_level) for which in shown]
+
+
+def forest_plot(record: Record) -> ForestPlot:
+    ratios = odds_ratios(record)
+    if not ratios:
+        raise NotIdentifiedError("there is no forest plot to draw: this model has no odds ratios")
+    return ForestPlot(record, ratios)
+
+
+def risk_plot(analysis: Analysis, record: Record, setting: RiskSetting) -> RiskPlot:
     """Over the values that the model was fitted on, and no further."""
-    estimate, fitted = analysis.estimate, analysis.estimate.support
-    scale = Scale.of(estimate.npmle)
-    span = Scale(fitted[0], fitted[-1], scale.logarithmic and fitted[0] > 0)
-    x = span.points(_CURVE_POINTS)
-    x = x[~outside_domain(*estimate.parameters.stretches[0].design.terms(x), own=False)]
-    share = float(estimate.study.shares[1]) if prevalence is None else prevalence
-    risk = Risk.of(estimate, x, share, None, None)
-    try:
-        limits = risk.interval(analysis.uncertainty, confidence_level)
-    except NotIdentifiedError:
-        limits = None
+    estimate = analysis.estimate
+    low, high, whole = float(estimate.support[0]), float(estimate.support[-1]), Scale.of(estimate.npmle)
+    span = Scale(low, high, whole.logarithmic and low > 0)
+    x = setting.inside_domain(estimate, span.points(_CURVE_POINTS))
+    risk, limits = setting.risk(estimate, x), None
+    shown = [1] if len(record.groups) == 2 else list(range(len(record.groups)))
+    if record.interval is not None:
+        interval = risk.interval(analysis.uncertainty, record.confidence_level)
+        limits = interval.low[:, shown], interval.high[:, shown]
     return RiskPlot(
-        estimate.study.labels[1],
-        span if span.low < span.high else scale,
-        x,
-        risk.value(),
-        limits,
-        share,
-        prevalence is None,
+        record,
+        shown,
+        scale=span if low < high else whole,
+        x=x,
+        risk=risk.value()[:, shown],
+        limits=limits,
+        prevalence=setting.shares.tolist(),
+        is_samples_share=not setting.is_stated,
+        setting=setting.held,
     )
 
 
-def profile_plot(analysis: Analysis, confidence_level: float, parameter: str | None) -> ProfilePlot:
-    j = analysis.estimate.parameters.index(parameter)
-    name, scale = analysis.estimate.parameters.names[j], float(analysis.ratio_scale[j])
-    cutoff = float(analysis.ratio_cutoffs(confidence_level)[j])
+def profile_plot(analysis: Analysis, record: Record, parameter: str | None) -> ProfilePlot:
+    estimate, level = analysis.estimate, record.confidence_level
+    j = estimate.parameters.index(parameter)
+    name, cutoff = estimate.parameters.names[j], float(analysis.ratio_cutoffs(level)[j])
     if not 0 < cutoff < np.inf:
         raise NotIdentifiedError(f"{name} has no profile to draw, since its standard error is not a positive number")
-    centre = float(analysis.estimate.theta[j])
-    interval = Interval(
-        centre, *analysis.estimate.profile.interval(j, cutoff), as_level(confidence_level), "likelihood-ratio"
-    )
+    interval = Interval(float(estimate.theta[j]), *estimate.profile.interval(j, cutoff), level, "likelihood-ratio")
     values, statistics = _profile_curve(analysis, j, interval, cutoff)
-    return ProfilePlot(name, values, statistics, interval, scale, cutoff)
+    return ProfilePlot(name, values, statistics, interval, float(analysis.ratio_scale[j]), cutoff)
 
 
 def _profile_curve(analysis: Analysis, j: int, interval: Interval, cutoff: float) -> tuple[Floats, Floats]:
     """The root of the statistic is nearly linear in the parameter's free scale, so that is what is interpolated."""
-    every = analysis.estimate.parameters.bounds
+    estimate = analysis.estimate
+    every = estimate.parameters.bounds
     bounds = Bounds(every.low[j], every.high[j])
     low, centre, high = bounds.to_free(np.array([interval.low, interval.estimate, interval.high]))
     reaches = np.array([low - centre, high - centre])
     reaches = np.where(np.isfinite(reaches), reaches, np.array([-3, 3]) * analysis.uncertainty.free_error[j])
-    count = _PROFILE_POINTS if len(analysis.estimate.support) < _MANY_ATOMS else _FEW_PROFILE_POINTS
+    count = _PROFILE_POINTS if len(estimate.support) < _MANY_ATOMS else _FEW_PROFILE_POINTS
     steps = np.union1d(np.linspace(0, 1.05 * np.sqrt(PROFILE_HEIGHT), count)[1:], [1])
     knots = centre + np.concatenate((reaches[0] * steps[::-1], [0], reaches[1] * steps))
-    statistics = np.array([analysis.estimate.profile.statistic(j, value) for value in bounds.from_free(knots)])
+    statistics = np.array([estimate.profile.statistic(j, value) for value in bounds.from_free(knots)])
     roots = np.sqrt(statistics.clip(0, 100 * cutoff))
     free = np.union1d(knots, np.linspace(knots[0], knots[-1], _CURVE_POINTS))
     return bounds.from_free(free), np.interp(free, knots, roots) ** 2
 
 
-def null_plot(analysis: Analysis) -> NullPlot:
-    if analysis.resamples is None:
+def null_plot(record: Record) -> NullPlot:
+    test = record.goodness_of_fit
+    if record.resampling is None:
         raise NotIdentifiedError("the test's distribution needs resamples: plot the result of bootstrap()")
-    test = analysis.goodness_of_fit()
-    if test.null_distribution is None or test.degrees_of_freedom == 0:
+    if test is None or test.degrees_of_freedom == 0:
         raise NotIdentifiedError("there is no test to draw: the model has as many parameters as the data determine")
+    if test.null_distribution is None:
+        raise NotIdentifiedError(f"there is no distribution to draw: this test ({test.method}) uses no resamples")
     return NullPlot(test.method, test.statistic, test.pvalue, test.null_distribution)

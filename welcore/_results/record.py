@@ -1,98 +1,202 @@
-"""A result as strict JSON. The summary and the report are drawn from it, so they can say nothing that it lacks."""
+"""From an analysis to its record. Every output is drawn from that, so none can say what another lacks."""
 
+import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import cache
+from importlib.metadata import version
+from typing import TypeVar
 
 import numpy as np
 
-from welcore._data.errors import NotIdentifiedError
-from welcore._data.plain import plain
-from welcore._data.sample import Sample, kinds_of
+from welcore._data.distribution import QUANTILE_TOLERANCE, Distribution, tail_start
+from welcore._data.errors import ConvergenceError, NotIdentifiedError
+from welcore._data.sample import kinds_of
+from welcore._data.sampling import Sampling
 from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
 from welcore._data.version import __version__
 from welcore._inference.analysis import Analysis
-from welcore._inference.answers import as_level
-from welcore._marginal.npmle import Npmle
+from welcore._inference.answers import Comparison, Interval, as_level
+from welcore._plugins.contracts import Model
 from welcore._plugins.discovery import Origin
-
-FORMAT = 1
+from welcore._reporting import record as parts
+from welcore._reporting.record import Coefficient, Quantity, Record, Span
 
 _Answer = TypeVar("_Answer")
 
 
-def record(analysis: Analysis, confidence_level: float) -> dict[str, Any]:
-    estimate, study, resamples = analysis.estimate, analysis.estimate.study, analysis.resamples
-    model = estimate.parameters.models[0]
+def record_of(analysis: Analysis, confidence_level: float) -> Record:
+    level, estimate = as_level(confidence_level), analysis.estimate
+    study, window = estimate.study, estimate.window
+    interval, goodness = _if_known(lambda: analysis.interval(level)), _if_known(analysis.goodness_of_fit)
     # The paper's own interval is for its one-parameter model; with more, profiling is left to those who ask.
-    with_ratio = len(estimate.theta) == 1
-    samples = zip(study.wholes, estimate.npmle, analysis.origins.providers, strict=True)
-    fields = {
-        "format": FORMAT,
-        "welcore_version": __version__,
-        "groups": study.labels,
-        "n": [whole.sample.n for whole in study.wholes],
-        "samples": [_sample(whole.label, whole.sample, npmle, origin) for whole, npmle, origin in samples],
-        "model": {
-            "name": model.name,
-            "formula": getattr(model, "formula", None),
-            "labels": getattr(model, "labels", None) or {},
-            **_origin(analysis.origins.models[0]),
-        },
-        "parameters": estimate.parameters.names,
-        "theta": estimate.theta,
-        "derived": estimate.parameters.derived(estimate.theta),
-        "standard_error": analysis.standard_error,
-        "covariance": analysis.covariance,
-        "confidence_level": as_level(confidence_level),
-        "interval": _if_known(lambda: analysis.interval(confidence_level).to_dict()),
-        "likelihood_ratio_interval": (
-            _if_known(lambda: analysis.ratio_interval(confidence_level).to_dict()) if with_ratio else None
-        ),
-        "pvalue": _if_known(lambda: analysis.pvalue),
-        "equality_test": _if_known(lambda: analysis.equality_test().to_dict()),
-        "ks_statistic": estimate.ks_statistic,
-        "goodness_of_fit": _if_known(lambda: analysis.goodness_of_fit().to_dict()),
-        "bootstrap": resamples
-        and {
-            "n_resamples": len(resamples.failure),
-            "seed": analysis.seed,
-            "n_failed": np.count_nonzero(resamples.failure),
-            "failures": resamples.failures,
-        },
-        "window": estimate.window.to_dict(),
-        "theta_without_window": estimate.sensitivity.without_window,
-        "placement": estimate.placement,
-        "theta_by_placement": estimate.sensitivity.by_placement,
-        "notes": analysis.notes,
-    }
-    return dict(plain(fields))
+    has_ratio_interval = len(estimate.theta) == 1
+    return Record(
+        versions=versions(),
+        estimator=estimate.name,
+        confidence_level=level,
+        measurement=study.measurement,
+        groups=tuple(_group(analysis, which) for which in range(len(study.labels))),
+        coefficients=coefficients(analysis, interval, _unadjusted(analysis, level)),
+        derived=_derived(analysis, interval),
+        covariance=analysis.covariance,
+        window=parts.WindowUsed(window.kind, Span(window.low, window.high), window.tapered),
+        placement=estimate.placement,
+        typical_spread=float(np.mean([_spread(each) for each in estimate.npmle])),
+        strata=study.strata,
+        baselines={name: levels[0] for name, levels in study.terms.levels.items()},
+        design=_design(study.sampling),
+        interval=interval,
+        likelihood_ratio_interval=_if_known(lambda: analysis.ratio_interval(level)) if has_ratio_interval else None,
+        equality_test=_if_known(analysis.equality_test),
+        pairs=tuple(map(_pair, _if_known(lambda: analysis.pairwise(level)) or ())),
+        term_tests=_if_known(analysis.term_tests) or {},
+        homogeneity_test=_if_known(analysis.homogeneity_test) if len(study.strata) > 1 else None,
+        ks_statistic=estimate.ks_statistic,
+        goodness_of_fit=goodness,
+        worst_fit=None if goodness is None else goodness.worst,
+        resampling=resampling(analysis),
+        theta_without_window=estimate.sensitivity.without_window,
+        theta_by_placement=estimate.sensitivity.by_placement,
+        notes=analysis.notes,
+    )
+
+
+def table_of(analysis: Analysis, confidence_level: float) -> tuple[Coefficient, ...]:
+    """The record's coefficients alone, which need no test and no second fit."""
+    level = as_level(confidence_level)
+    return coefficients(analysis, _if_known(lambda: analysis.interval(level)), {})
+
+
+@cache
+def versions() -> parts.Versions:
+    return parts.Versions(__version__, np.__version__, version("scipy"))
 
 
 def _if_known(answer: Callable[[], _Answer]) -> _Answer | None:
     try:
         return answer()
-    except NotIdentifiedError:
+    except (NotIdentifiedError, ConvergenceError):
         return None
 
 
-def _sample(label: str, sample: Sample, npmle: Npmle, origin: Origin) -> dict[str, Any]:
-    tally = np.bincount(kinds_of(sample), sample.counts, minlength=INTERVAL + 1).astype(np.int64)
-    return {
-        "group": label,
-        "n": sample.n,
-        "scheme": sample.scheme,
-        "subjects": {
-            "exact": tally[EXACT],
-            "right_censored": tally[RIGHT_CENSORED],
-            "left_censored": tally[LEFT_CENSORED],
-            "interval_censored": tally[INTERVAL],
-            "uninformative": tally[LEFT_CENSORED | RIGHT_CENSORED],
-        },
-        "provider": {"name": npmle.provider, **_origin(origin)},
-        "loglik": npmle.loglik,
-        "optimality_gap": npmle.optimality_gap,
-    }
+def coefficients(
+    analysis: Analysis, interval: Interval | None, unadjusted: dict[str, Quantity]
+) -> tuple[Coefficient, ...]:
+    theta, errors = analysis.estimate.theta, analysis.standard_error
+    unknown = np.full(len(theta), np.nan)
+    low, high, pvalue = (unknown,) * 3 if interval is None else (interval.low, interval.high, analysis.pvalue)
+    return tuple(
+        Coefficient(
+            name=entry.name,
+            role=entry.role,
+            group=entry.group,
+            column=entry.column,
+            value=Quantity(float(theta[j]), float(low[j]), float(high[j])),
+            standard_error=float(errors[j]),
+            pvalue=float(pvalue[j]),
+            stratum=entry.stratum,
+            term=entry.term,
+            is_level=entry.is_level,
+            unadjusted=unadjusted.get(entry.name),
+        )
+        for j, entry in enumerate(analysis.estimate.parameters.entries)
+    )
 
 
-def _origin(origin: Origin) -> dict[str, str | None]:
-    return {"distribution": origin.distribution, "version": origin.version}
+def _unadjusted(analysis: Analysis, level: float) -> dict[str, Quantity]:
+    """The slopes, by name, of the fit without covariates and strata."""
+    if not analysis.estimate.study.is_adjusted:
+        return {}
+    found = _if_known(lambda: table_of(analysis.unadjusted, level)) or ()
+    return {each.name: each.value for each in found if each.role == "slope"}
+
+
+def _derived(analysis: Analysis, interval: Interval | None) -> tuple[parts.Derived, ...]:
+    parameters = analysis.estimate.parameters
+    values = parameters.derived(analysis.estimate.theta)
+    return tuple(
+        parts.Derived(
+            each.name,
+            each.kind,
+            parameters.entries[each.index].name,
+            Quantity(values[each.name]) if interval is None else quantity(interval.derived[each.name]),
+        )
+        for each in parameters.derivations
+    )
+
+
+def quantity(interval: Interval) -> Quantity:
+    return Quantity(float(interval.estimate), float(interval.low), float(interval.high))
+
+
+def _pair(comparison: Comparison) -> parts.Pair:
+    differences = {slope: quantity(interval) for slope, interval in comparison.differences.items()}
+    return parts.Pair(comparison.first, comparison.second, differences, comparison.test, comparison.holm_pvalue)
+
+
+def _group(analysis: Analysis, which: int) -> parts.Group:
+    estimate, origins = analysis.estimate, analysis.origins
+    whole, npmle = estimate.study.wholes[which], estimate.npmle[which]
+    tally = np.bincount(kinds_of(whole.sample), whole.sample.counts, minlength=INTERVAL + 1)
+    kinds = [EXACT, RIGHT_CENSORED, LEFT_CENSORED, INTERVAL, LEFT_CENSORED | RIGHT_CENSORED]
+    return parts.Group(
+        label=whole.label,
+        n=whole.sample.n,
+        scheme=whole.sample.scheme,
+        subjects=parts.Subjects(*map(int, tally[kinds])),
+        provider=_plugin(npmle.provider, origins.providers[which]),
+        loglik=npmle.loglik,
+        optimality_gap=npmle.optimality_gap,
+        median=_median(npmle),
+        window=Span(*estimate.window.edges[which]),
+        left_out=estimate.window.left_out[which],
+        model=_model(estimate.parameters.models[which - 1], origins.models[which - 1]) if which else None,
+        informing=None if estimate.informing is None else estimate.informing[which],
+    )
+
+
+def _median(distribution: Distribution) -> Span:
+    """From where it lies if each mass is at the left of its cell, to where it lies if each is at the right."""
+    order = distribution.lower.argsort()
+    reached = distribution.masses[order].cumsum().searchsorted(0.5 - QUANTILE_TOLERANCE)
+    low = np.append(distribution.lower[order], tail_start(distribution))[reached]
+    return Span(float(low), float(distribution.quantile(0.5)))
+
+
+def _spread(distribution: Distribution) -> float:
+    """Between the quartiles of the mass that the data locate."""
+    if not len(distribution.atoms):
+        return 0.0
+    low, high = distribution.quantile(np.array([0.25, 0.75]) * (1 - distribution.tail_mass))
+    return float(high - low)
+
+
+def _plugin(name: str, origin: Origin) -> parts.Plugin:
+    return parts.Plugin(name, origin.distribution, origin.version)
+
+
+def _model(model: Model, origin: Origin) -> parts.ModelUsed:
+    formula = getattr(model, "formula", None)
+    bases = {"exp(alpha + beta·x)": "linear", "exp(alpha + beta·log(x))": "log"}
+    return parts.ModelUsed(
+        plugin=_plugin(model.name, origin),
+        parameters=tuple(model.parameters),
+        formula=formula,
+        labels=dict(getattr(model, "labels", None) or {}),
+        basis=bases.get(formula or "") if model.name == "logistic" else None,
+    )
+
+
+def _design(sampling: Sampling) -> parts.Design | None:
+    if sampling.is_simple:
+        return None
+    degrees = sampling.degrees_of_freedom if math.isfinite(sampling.degrees_of_freedom) else None
+    return parts.Design(sampling.weighted, sampling.n_clusters, sampling.n_design_strata, degrees)
+
+
+def resampling(analysis: Analysis) -> parts.Resampling | None:
+    resamples = analysis.resamples
+    if resamples is None or analysis.seed is None:
+        return None
+    failures = dict(resamples.failures)
+    return parts.Resampling(len(resamples.failure), analysis.seed, sum(failures.values()), failures)

@@ -1,182 +1,166 @@
-"""Distribution functions: the NPMLEs alone, or beside the model's, which is the paper's graphical check."""
+"""Distribution functions: each group's own, or beside the model's, which is the paper's graphical check."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from welcore._data.distribution import Distribution, tail_start
+from welcore._data.distribution import Distribution
+from welcore._data.sample import Measurement
 from welcore._inference.answers import Band
-from welcore._inference.window import Window
-from welcore._reporting import numbers
-from welcore._reporting.labels import short_labels
-from welcore._reporting.plots.canvas import BAND_OPACITY, COLOURS, GREY, INK
-from welcore._reporting.plots.lettering import plot_labels
-from welcore._reporting.plots.scale import RESOLUTION, Scale
-from welcore._reporting.sentences import LONGEST_LABEL
+from welcore._reporting import names, numbers
+from welcore._reporting.plots import curves
+from welcore._reporting.plots.canvas import BAND_OPACITY, COLOURS, GREY, INK, line_style, remark, shortened
+from welcore._reporting.plots.curves import HATCHES, WindowShape
+from welcore._reporting.plots.lettering import plot_labels, plot_text
+from welcore._reporting.plots.scale import Scale
+from welcore._reporting.record import Record
 
-_LETTERS = "FG"
-_HATCHES = ("///", "\\\\\\")
-_DASHES = ("-", "--", ":", "-.")
-_STRIP_BOTTOM, _STRIP_HEIGHT = -0.1, 0.06
-_UNDETERMINED = "mass lies anywhere in the box"
 _ABOUT_BAND = " The band assumes the model, and is for the whole curve at once over the range that it spans."
-_LONGEST_LEGEND = 16
+# With more groups than this on one axis, boxes and bands would hide the curves.
+MOST_IN_DETAIL = 3
 
 
 @attrs.frozen(eq=False)
 class FitPlot:
     """The groups numbered in `shown`. `bands` is the reason that there are none, or one for each shown group."""
 
-    labels: Sequence[str]
+    record: Record
     npmle: Sequence[Distribution]
     spmle: Sequence[Distribution]
-    window: Window
+    window: WindowShape | None
     bands: Sequence[Band] | str
     shown: Sequence[int]
 
     @property
     def legend_corner(self) -> str:
-        return _free_corner(Scale.of(self.npmle), [self.npmle[which] for which in self.shown])
+        return curves.free_corner(Scale.of(self.npmle), [self.npmle[which] for which in self.shown])
 
     @property
     def caption(self) -> str:
-        names = short_labels(self.labels, LONGEST_LABEL)
-        band = "" if isinstance(self.bands, str) else _ABOUT_BAND
+        labels, whose = names.group_labels(self.record.groups), names.population(self.record)
+        subject = (
+            f"The distribution of {names.name_of(self.record.measurement)} in "
+            f"{names.listed(labels[which] for which in self.shown)}{f' ({whose})' if whose else ''}"
+        )
+        if self.shown[0] > 0:
+            return f"{subject}, drawn in the same way."
         return (
-            f"The distribution of x in {' and '.join(names[which] for which in self.shown)}, from the group's own data "
-            f"(thin line) and from both groups under the model (thick line). They differ by chance and by misfit.{band}"
+            f"{subject}, from the group's own data (thin line) and from all groups under the model (thick line). "
+            f"They differ by chance and by misfit.{'' if isinstance(self.bands, str) else _ABOUT_BAND}"
         )
 
     def draw(self, ax: Axes) -> list[Artist]:
         scale, alone = Scale.of(self.npmle), len(self.shown) == 1
-        names = plot_labels(self.labels)
-        names[0] += " (reference)"
-        has_cells = False
-        for place, which in enumerate(self.shown):
-            colour = COLOURS[which]
-            if not isinstance(self.bands, str):
-                _band(ax, scale, self.bands[place], colour)
-            has_cells |= _cells(ax, scale, self.npmle[which], GREY if alone else colour, _HATCHES[place])
-            _curve(ax, scale, self.spmle[which], color=colour, linewidth=2, gid=f"spmle-{which}")
-            own = {"color": INK if alone else colour, "linewidth": 1, "linestyle": "-" if alone else "--"}
-            _curve(ax, scale, self.npmle[which], gid=f"npmle-{which}", **own)
+        labels = plot_labels([group.label for group in self.record.groups])
+        labels[0] += " (reference)"
+        has_cells = [self._draw_group(ax, scale, place) for place in range(len(self.shown))]
+        window = [] if self.window is None else curves.draw_window(ax, scale, self.window)
+        curves.frame(ax, scale, self.record.measurement, has_strip=bool(window))
+        ax.set_title(labels[self.shown[0]] if alone else "Each group alone, and under the model")
+        groups: list[Artist] = [Line2D([], [], linewidth=2, label=labels[g], **line_style(g)) for g in self.shown]
+        cells = [curves.cell_entry()] if any(has_cells) else []
+        whose = [remark(plot_text(words, 36)) for words in [names.population(self.record)] if words]
+        return [*([] if alone else shortened(groups)), *self._curve_entries(), *cells, *window, *whose]
 
-        window = _window(ax, scale, self.window)
-        _frame(ax, scale, _STRIP_BOTTOM if window else -0.02)
-        ax.set_title(names[self.shown[0]] if alone else "Each group alone, and under the model")
-        groups = [] if alone else [Patch(color=COLOURS[which], label=names[which]) for which in self.shown]
-        cells = [_cell_entry()] if has_cells else []
-        return [*groups, *self._curve_entries(), *cells, *window]
+    def _style(self, which: int) -> dict[str, str]:
+        """Many small plots share a legend, and so a colour."""
+        return line_style(0 if len(self.shown) == 1 and len(self.npmle) > 2 else which)
+
+    def _draw_group(self, ax: Axes, scale: Scale, place: int) -> bool:
+        which, alone = self.shown[place], len(self.shown) == 1
+        style, has_cells = self._style(which), False
+        if not isinstance(self.bands, str):
+            curves.draw_band(ax, scale, self.bands[place], style["color"])
+        if len(self.shown) <= MOST_IN_DETAIL:
+            colour = GREY if alone else style["color"]
+            has_cells = curves.draw_cells(ax, scale, self.npmle[which], colour, HATCHES[place % len(HATCHES)])
+        smooth = self.record.estimator == "spline"
+        curves.draw_curve(ax, scale, self.spmle[which], smooth=smooth, linewidth=2, gid=f"spmle-{which}", **style)
+        own: dict[str, Any] = (
+            {"color": INK, "linewidth": 1} if alone else {"color": style["color"], "linewidth": 0.7, "alpha": 0.8}
+        )
+        curves.draw_curve(ax, scale, self.npmle[which], smooth=False, gid=f"npmle-{which}", **own)
+        return has_cells
 
     def _curve_entries(self) -> list[Artist]:
-        alone = len(self.shown) == 1
-        colour = COLOURS[self.shown[0]] if alone else INK
-        hats, tildes = (
-            ", ".join(rf"$\{accent}{{{_LETTERS[which]}}}$" for which in self.shown) for accent in ("hat", "tilde")
-        )
+        colour = self._style(self.shown[0])["color"] if len(self.shown) == 1 else INK
         if isinstance(self.bands, str):
-            band = Patch(color="none", label=f"no band: {self.bands}")
+            band = remark(f"no band: {self.bands}")
         else:
             label = f"{numbers.level(self.bands[0].confidence_level)} simultaneous band"
             band = Patch(facecolor=colour, alpha=BAND_OPACITY, label=label)
         return [
-            Line2D([], [], color=INK, linewidth=1, linestyle="-" if alone else "--", label=f"{hats}: no model"),
-            Line2D([], [], color=colour, linewidth=2, label=f"{tildes}: under the model"),
+            Line2D([], [], color=INK, linewidth=0.8, label="the group's own data"),
+            Line2D([], [], color=colour, linewidth=2, label="under the model"),
             band,
         ]
 
 
 @attrs.frozen(eq=False)
 class NpmlePlot:
-    """Any number of groups, with no model."""
+    """Any number of groups, with no model. `limits` is empty, or has each group's pointwise limits or None."""
 
     labels: Sequence[str]
     npmle: Sequence[Distribution]
+    measurement: Measurement = attrs.field(factory=Measurement)
+    limits: Sequence[Band | None] = ()
 
     @property
     def legend_corner(self) -> str:
-        return _free_corner(Scale.of(self.npmle), self.npmle)
+        return curves.free_corner(Scale.of(self.npmle), self.npmle)
 
     def draw(self, ax: Axes) -> list[Artist]:
         scale, has_cells = Scale.of(self.npmle), False
         entries: list[Artist] = []
-        for which, (name, distribution) in enumerate(zip(plot_labels(self.labels), self.npmle, strict=True)):
-            turn, place = divmod(which, len(COLOURS))
-            has_cells |= _cells(ax, scale, distribution, COLOURS[place], _HATCHES[which % len(_HATCHES)])
-            style = {"color": COLOURS[place], "linestyle": _DASHES[turn % len(_DASHES)], "linewidth": 1.8}
-            entries.append(_curve(ax, scale, distribution, label=name, gid=f"npmle-{which}", **style))
-        _frame(ax, scale, -0.02)
+        for which, (label, distribution) in enumerate(zip(plot_labels(self.labels), self.npmle, strict=True)):
+            style: dict[str, Any] = line_style(which) | {"linewidth": 1.8, "label": label, "gid": f"npmle-{which}"}
+            has_cells |= curves.draw_cells(ax, scale, distribution, style["color"], HATCHES[which % len(HATCHES)])
+            entries.append(curves.draw_curve(ax, scale, distribution, **style))
+        curves.frame(ax, scale, self.measurement)
         ax.set_title("Nonparametric maximum likelihood estimate")
-        if len(entries) > _LONGEST_LEGEND:
-            more = len(entries) - _LONGEST_LEGEND + 1
-            entries[-more:] = [Patch(color="none", label=f"and {more} more groups")]
-        return [*entries, _cell_entry()] if has_cells else entries
+        return [*shortened(entries), *self._draw_limits(ax, scale), *([curves.cell_entry()] if has_cells else [])]
+
+    def _draw_limits(self, ax: Axes, scale: Scale) -> list[Artist]:
+        known = [(which, band) for which, band in enumerate(self.limits) if band is not None]
+        if not known or len(self.npmle) > MOST_IN_DETAIL:
+            return []
+        for which, band in known:
+            curves.draw_band(ax, scale, band, COLOURS[which])
+        label = f"{numbers.level(known[0][1].confidence_level)} pointwise limits"
+        return [Patch(facecolor=GREY, alpha=2 * BAND_OPACITY, label=label)]
 
 
-def _frame(ax: Axes, scale: Scale, bottom: float) -> None:
-    scale.apply(ax)
-    ax.set(ylim=(bottom, 1.02), yticks=np.linspace(0, 1, 6), ylabel="P(X ≤ x)")
+@attrs.frozen(eq=False)
+class PopulationPlot:
+    """A population beside the biased samples of it. `band` is the reason that there is none, or the band."""
 
+    labels: Sequence[str]
+    samples: Sequence[Distribution]
+    population: Distribution
+    band: Band | str
+    measurement: Measurement
 
-def _free_corner(scale: Scale, distributions: Sequence[Distribution]) -> str:
-    height = np.mean([each.cdf(scale.points(50)) for each in distributions])
-    return "lower right" if height > 0.45 else "upper left"
+    legend_corner = "lower right"
 
-
-def _curve(ax: Axes, scale: Scale, distribution: Distribution, **style: Any) -> Line2D:
-    """It stops where the data do: at the tail, and at a first cell that is open to the left."""
-    heights = distribution._cumulative[1:]
-    kept = scale.visible(distribution.atoms, heights)
-    x, y = distribution.atoms[kept], heights[kept]
-    end = tail_start(distribution) if distribution.tail_mass else scale.high
-    x, y = np.append(x, scale.clip(end)), np.append(y, distribution._cumulative[-1])
-    if not len(kept) or distribution.lower[0] > scale.low:
-        x, y = np.append(scale.low, x), np.append(0, y)
-    return ax.step(x, y, where="post", **style)[0]
-
-
-def _cells(ax: Axes, scale: Scale, distribution: Distribution, colour: str, hatch: str) -> bool:
-    """Hatched boxes, so that none is taken for a band. An open cell runs off the axis. Says if there are any."""
-    wide = ((distribution.lower < distribution.atoms) & (distribution.masses * RESOLUTION >= 1)).nonzero()[0]
-    below, above = distribution._cumulative[wide], distribution._cumulative[wide + 1]
-    boxes = np.column_stack((scale.clip(distribution.lower[wide]), distribution.atoms[wide], below, above))
-    if distribution.tail_mass:
-        tail = float(scale.clip(tail_start(distribution))), scale.high, 1 - distribution.tail_mass, 1.0
-        boxes = np.vstack((boxes, np.array(tail)))
-    if len(boxes):
-        corners = list(boxes[:, [[0, 2], [1, 2], [1, 3], [0, 3]]])
-        style: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.6, "alpha": 0.6}
-        ax.add_collection(PolyCollection(corners, hatch=hatch, gid="cells", **style))
-    return bool(len(boxes))
-
-
-def _cell_entry() -> Patch:
-    return Patch(facecolor="none", edgecolor=GREY, linewidth=0.6, hatch=_HATCHES[0], label=_UNDETERMINED)
-
-
-def _band(ax: Axes, scale: Scale, band: Band, colour: str) -> None:
-    kept = scale.visible(band.x, band.low, band.high)
-    x = scale.clip(band.x[kept])
-    style: dict[str, Any] = {"facecolor": colour, "alpha": BAND_OPACITY, "linewidth": 0, "gid": "band"}
-    ax.fill_between(x, band.low[kept], band.high[kept], step="post", **style)
-
-
-def _window(ax: Axes, scale: Scale, window: Window) -> list[Artist]:
-    """A strip under the curves whose height is the weight k(x). Returns its legend entry, if it is drawn."""
-    edges = [edge for edge in window if scale.low < edge < scale.high]
-    x = np.union1d(scale.points(RESOLUTION // 2), [*edges, *np.nextafter(edges, np.inf)])
-    weight = window.weight(x)
-    if (weight == 1).all():
-        return []
-    for edge in edges:
-        ax.axvline(edge, color=COLOURS[2], linewidth=1, linestyle=":", gid="window-edge")
-    label = "window; height is weight" if window.tapered else "window of the fit"
-    style: dict[str, Any] = {"facecolor": COLOURS[2], "alpha": 0.55, "linewidth": 0, "gid": "window"}
-    return [ax.fill_between(x, _STRIP_BOTTOM, _STRIP_BOTTOM + _STRIP_HEIGHT * weight, label=label, **style)]
+    def draw(self, ax: Axes) -> list[Artist]:
+        scale = Scale.of([*self.samples, self.population])
+        own: list[Artist] = [
+            curves.draw_curve(ax, scale, sample, label=f"{label}, as sampled", linewidth=1, **line_style(which))
+            for which, (label, sample) in enumerate(zip(plot_labels(self.labels), self.samples, strict=True))
+        ]
+        if isinstance(self.band, str):
+            band = remark(f"no band: {self.band}")
+        else:
+            curves.draw_band(ax, scale, self.band, GREY)
+            label = f"{numbers.level(self.band.confidence_level)} simultaneous band"
+            band = Patch(facecolor=GREY, alpha=BAND_OPACITY, label=label)
+        has_cells = curves.draw_cells(ax, scale, self.population, GREY, HATCHES[0])
+        line = curves.draw_curve(ax, scale, self.population, color=INK, linewidth=2.2, label="population", gid="whole")
+        curves.frame(ax, scale, self.measurement)
+        ax.set_title("The population behind the biased samples")
+        return [line, band, *shortened(own), *([curves.cell_entry()] if has_cells else [])]

@@ -1,63 +1,20 @@
-"""The risk curve, the likelihood-ratio profile, and a test's bootstrap distribution."""
+"""The likelihood-ratio profile, and a test's bootstrap distribution."""
 
 import attrs
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from welcore._data.frozen import Floats
 from welcore._inference.answers import Interval
 from welcore._reporting import numbers
-from welcore._reporting.labels import shorten
 from welcore._reporting.plots.canvas import BAND_OPACITY, COLOURS, GREY, INK
 from welcore._reporting.plots.lettering import plot_labels
-from welcore._reporting.plots.scale import Scale
-from welcore._reporting.sentences import LONGEST_LABEL
 
 # The profile is shown up to this multiple of its cutoff.
 PROFILE_HEIGHT = 2.0
 _ROUND_STEPS = (1, 2, 5, 10)
-
-
-@attrs.frozen(eq=False)
-class RiskPlot:
-    """(1.10) for the group `label`. `limits` is None where there are no standard errors."""
-
-    label: str
-    scale: Scale
-    x: Floats
-    risk: Floats
-    limits: Interval | None
-    prevalence: float
-    is_samples_share: bool
-
-    legend_corner = "best"
-
-    @property
-    def caption(self) -> str:
-        source = ", the samples' own share, which need not be the population's" if self.is_samples_share else ""
-        return (
-            f"The chance that a subject with the value x belongs to {shorten(self.label, LONGEST_LABEL)}, over the "
-            f"range that was fitted. It takes as known a prevalence of {self.prevalence:.3g}{source}."
-        )
-
-    def draw(self, ax: Axes) -> list[Artist]:
-        (label,) = plot_labels([self.label])
-        (curve,) = ax.plot(self.x, self.risk, color=COLOURS[1], linewidth=2, label="risk under the model", gid="risk")
-        limits: Artist = Patch(color="none", label="no limits: they need the bootstrap")
-        if self.limits is not None:
-            limits = ax.fill_between(self.x, self.limits.low, self.limits.high, linewidth=0, gid="limits")
-            words = f"{numbers.level(self.limits.confidence_level)} pointwise limits"
-            limits.set(facecolor=COLOURS[1], alpha=BAND_OPACITY, label=words)
-        source = "the samples' own share" if self.is_samples_share else "as given"
-        prevalence = ax.axhline(self.prevalence, color=GREY, linewidth=1, linestyle="--")
-        prevalence.set_label(f"prevalence {self.prevalence:.3g}, {source}")
-        self.scale.apply(ax)
-        highest = max(np.max(self.risk if self.limits is None else self.limits.high), self.prevalence)
-        ax.set(ylim=(0, min(1.1 * highest, 1)), title="Risk", ylabel=f"P({label} | x)")
-        return [curve, limits, prevalence]
 
 
 @attrs.frozen(eq=False)
@@ -88,9 +45,11 @@ class ProfilePlot:
         words = f"{numbers.level(self.interval.confidence_level)} interval: {limits}"
         span.set(facecolor=COLOURS[0], alpha=BAND_OPACITY, label=words)
         cutoff = ax.axhline(self.cutoff, color=COLOURS[0], linewidth=1, linestyle="--", gid="cutoff")
-        cutoff.set_label(f"cutoff {self.cutoff:.3g}, with c₀ = {self.scale:.3g}")
+        cutoff.set_label(f"cutoff {self.cutoff:.3g}" + f" (χ² scaled by {self.scale:.3g})" * (self.scale != 1))
         ax.xaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
-        ax.set(ylim=(0, top), xmargin=0, title="Likelihood-ratio profile", xlabel=name, ylabel="−2 ln r")
+        ax.set(
+            ylim=(0, top), xmargin=0, title="Likelihood-ratio profile", xlabel=name, ylabel="−2 log likelihood ratio"
+        )
         return [span, cutoff]
 
 

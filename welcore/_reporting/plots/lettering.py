@@ -8,7 +8,7 @@ from matplotlib import font_manager
 from matplotlib.text import Text
 from numpy.typing import NDArray
 
-from welcore._reporting.labels import columns, short_labels
+from welcore._reporting.labels import columns, printable, short_labels, wrap
 
 _SHORTEST, _LONGEST = 5, 30
 
@@ -20,6 +20,11 @@ def plot_labels(labels: Sequence[str]) -> list[str]:
         if max(map(columns, shown)) <= _LONGEST:
             break
     return [_literal(label) for label in shown]
+
+
+def plot_text(text: str, width: int = 60) -> str:
+    """A phrase that holds users' words, in lines of at most `width` columns."""
+    return "\n".join(map(_literal, wrap("".join(map(_drawable, printable(text))), width)))
 
 
 def _drawable(character: str) -> str:

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from welcore._data.distribution import Distribution, tail_start
 from welcore._data.frozen import Floats, Ints
+from welcore._data.sample import Measurement
+from welcore._reporting.names import name_with_unit
+from welcore._reporting.plots.lettering import plot_text
 
 # Finer than a pixel of any plot on a page.
 RESOLUTION = 1000
@@ -45,11 +50,12 @@ class Scale:
     def clip(self, x: Floats | float) -> Floats:
         return np.asarray(np.clip(x, self.low, self.high))
 
-    def apply(self, ax: Axes) -> None:
+    def apply(self, ax: Axes, measurement: Measurement) -> None:
         if self.logarithmic:
             ax.set_xscale("log")
+            label_plainly(ax.xaxis, self.low, self.high)
         ax.set_xlim(self.low, self.high)
-        ax.set_xlabel("x (log scale)" if self.logarithmic else "x")
+        ax.set_xlabel(plot_text(name_with_unit(measurement) + ", log scale" * self.logarithmic))
 
     def visible(self, x: Floats, *curves: Floats) -> Ints:
         """Indices into rising step curves between 0 and 1: those on both sides of each move that can be seen."""
@@ -58,6 +64,18 @@ class Scale:
         levels = np.linspace(0, 1, RESOLUTION + 1)
         moves = np.concatenate([curve.searchsorted(levels) for curve in curves])
         return np.unique(np.concatenate((moves - 1, moves, [0, len(x)])).clip(0, len(x) - 1))
+
+
+def label_plainly(axis: Axis, low: float, high: float) -> None:
+    """Ticks such as 0.5, 1 and 2 on a log scale, in place of powers of ten."""
+    decades = np.log10(high) - np.log10(low)
+    if decades < 0.8:
+        axis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
+        axis.set_minor_locator(NullLocator())
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _is_crowded(distributions: Sequence[Distribution], atoms: Floats) -> bool:

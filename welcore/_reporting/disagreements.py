@@ -1,0 +1,197 @@
+"""Where two lines of a summary seem to disagree, the reason that both can be true."""
+
+import math
+
+from welcore._reporting import names, numbers
+from welcore._reporting.labels import shorten
+from welcore._reporting.odds import trends
+from welcore._reporting.record import Record, was_run
+
+
+def explanations(record: Record) -> list[str]:
+    checks = (
+        _difference_without_trend,
+        _trend_without_difference,
+        _difference_without_pair,
+        _pair_against_its_interval,
+        _term_against_its_levels,
+        _changed_by_adjustment,
+        _median_against_trend,
+        _interval_against_pvalue,
+        _rejected_model,
+        _unequal_strata,
+    )
+    return [said for check in checks if (said := check(record))]
+
+
+def _has_clear_slope(record: Record) -> bool:
+    return any(slope.pvalue <= record.significance for slope in record.slopes)
+
+
+def _counts_shares(record: Record) -> bool:
+    """The test has a degree of freedom for each slope, and more where it compares the shares inside the window."""
+    test = record.equality_test
+    return test is not None and (test.degrees_of_freedom or 0) > len(record.slopes)
+
+
+def _slope_word(record: Record) -> str:
+    return "odds ratio" if trends(record) else "slope"
+
+
+def _difference_without_trend(record: Record) -> str | None:
+    if not record.rejects(record.equality_test) or not record.slopes or _has_clear_slope(record):
+        return None
+    word = _slope_word(record)
+    if _counts_shares(record):
+        shares = ""
+        if len(record.groups) == 2 and not record.strata:
+            each = zip(record.groups, names.group_labels(record.groups), strict=True)
+            shares = ": " + names.listed(f"{numbers.share(1 - group.left_out)} of {label}" for group, label in each)
+            shares += ", when thinly observed values count only in part" * record.window.tapered
+        return (
+            f"The groups can differ without a clear trend. The {word} describes only how values are spread inside the "
+            f"range that is compared. The test of a difference also asks how much of each group is in it{shares}."
+        )
+    if len(record.slopes) > 1:
+        return (
+            f"The groups can differ although no one {word} is clear: the test of a difference pools the evidence of "
+            f"all {len(record.slopes)}."
+        )
+    return (
+        f"The test of a difference and the {word}'s p-value ask the same question by two approximations, which part "
+        "when few subjects inform the fit or the groups barely overlap. Take the evidence as uncertain."
+    )
+
+
+def _trend_without_difference(record: Record) -> str | None:
+    if not was_run(record.equality_test) or record.rejects(record.equality_test) or not _has_clear_slope(record):
+        return None
+    word = _slope_word(record)
+    if len(record.slopes) > 1:
+        return (
+            f"One {word} of {len(record.slopes)} can stand out by chance: its interval and p-value do not allow for "
+            "the others, as the test of a difference does."
+        )
+    if _counts_shares(record):
+        return (
+            "A trend can be clear when the test of a difference is not. That test also asks how much of each group "
+            "is inside the range that is compared, and asking more costs it power."
+        )
+    return (
+        f"The test of a difference and the {word}'s p-value ask the same question by two approximations, which fall "
+        f"on either side of {numbers.level(record.significance)}. Take the evidence as borderline."
+    )
+
+
+def _difference_without_pair(record: Record) -> str | None:
+    tested = [pair.holm_pvalue for pair in record.pairs if not math.isnan(pair.holm_pvalue)]
+    if len(record.groups) == 2 or not tested or not was_run(record.equality_test):
+        return None
+    overall, some_pair = record.rejects(record.equality_test), min(tested) <= record.significance
+    if overall and not some_pair:
+        return "The test of all groups pools their evidence, so it can find a difference that no one pair shows."
+    if some_pair and not overall:
+        return "One pair can differ when the test of all groups is not clear, since groups that are alike dilute it."
+    return None
+
+
+def _pair_against_its_interval(record: Record) -> str | None:
+    if len(record.groups) == 2:
+        return None
+    judged = [
+        (pair.holm_pvalue <= record.significance, any(each.excludes(0) for each in pair.differences.values()))
+        for pair in record.pairs
+        if pair.differences and not math.isnan(pair.holm_pvalue)
+    ]
+    reasons = []
+    if (False, True) in judged:
+        reasons.append("the p-value allows for the number of pairs, and the interval does not")
+    if (True, False) in judged:
+        reasons.append("the test looks at more than the trend, such as each group's share in the range compared")
+    return f"A pair's interval and its p-value can point different ways: {'; '.join(reasons)}." if reasons else None
+
+
+def _term_against_its_levels(record: Record) -> str | None:
+    parting = []
+    for term, test in record.term_tests.items():
+        own = [each.pvalue for each in record.coefficients if each.term == term]
+        if len(own) > 1 and was_run(test) and record.rejects(test) != (min(own) <= record.significance):
+            parting.append(term)
+    if not parting:
+        return None
+    return (
+        f"For {names.listed(parting)}, the joint test and the single p-values point different ways. Go by the joint "
+        "test: a single one depends on the level that it is measured from, and does not allow for the others."
+    )
+
+
+def _changed_by_adjustment(record: Record) -> str | None:
+    def side(low: float, high: float) -> int:
+        return (low > 0) - (high < 0)
+
+    changed = any(
+        slope.unadjusted is not None
+        and slope.unadjusted.has_limits
+        and slope.value.has_limits
+        and side(slope.value.low, slope.value.high) != side(slope.unadjusted.low, slope.unadjusted.high)
+        for slope in record.slopes
+    )
+    if not changed:
+        return None
+    return (
+        "The adjusted and the unadjusted results lead to different conclusions. The adjusted one compares subjects "
+        f"who are alike in {names.adjustment(record)}; the other mixes in whatever goes with those."
+    )
+
+
+def _median_against_trend(record: Record) -> str | None:
+    reference = record.groups[0].median
+    for ratio in trends(record):
+        median = record.groups[ratio.coefficient.group].median
+        side = (median.low > reference.high) - (median.high < reference.low)
+        if ratio.value.excludes(1) and side * (ratio.value.estimate - 1) < 0:
+            reason = "are not adjusted" if names.adjustment(record) else "mark only the middle of each group"
+            return (
+                f"The medians of {names.group_labels(record.groups)[ratio.coefficient.group]} and the reference run "
+                f"against the odds ratio. They {reason}, while it sums up the whole range that is compared."
+            )
+    return None
+
+
+def _interval_against_pvalue(record: Record) -> str | None:
+    parting = [
+        ratio.coefficient.name
+        for ratio in trends(record)
+        if ratio.value.has_limits
+        and not math.isnan(ratio.coefficient.pvalue)
+        and ratio.value.excludes(1) != (ratio.coefficient.pvalue <= record.significance)
+    ]
+    if not parting:
+        return None
+    return (
+        f"The interval and the p-value of {names.listed(parting)} come from two approximations, which fall on either "
+        "side of the line. Take the evidence as borderline."
+    )
+
+
+def _rejected_model(record: Record) -> str | None:
+    test = record.goodness_of_fit
+    if test is None or not record.rejects(test):
+        return None
+    worst = f", least of all in {shorten(record.worst_fit, names.LONGEST_LABEL)}" if record.worst_fit else ""
+    said = (
+        f"The model does not fit these data ({numbers.p_equals(test.pvalue)}){worst if len(record.groups) > 2 else ''}"
+    )
+    ratios = trends(record)
+    if not ratios:
+        return f"{said}, so its estimates may mislead."
+    other = "quadratic" if record.model_of(ratios[0].coefficient).basis == "log" else "log or quadratic"
+    return f"{said}, so an odds ratio is only an average trend. Look at the plot of the fit, and try the {other} basis."
+
+
+def _unequal_strata(record: Record) -> str | None:
+    test = record.homogeneity_test
+    if test is None or not record.rejects(test):
+        return None
+    word = _slope_word(record)
+    return f"The {word} is not the same in all strata ({numbers.p_equals(test.pvalue)}), so this one is an average."
