@@ -43,7 +43,7 @@ class _Program(click.Group):
 )
 @click.version_option(__version__, message="welcore %(version)s")
 def main() -> None:
-    """Compare two groups when the measurement is censored.
+    """Compare groups when the measurement is censored.
 
     To see an analysis of real data: welcore fit --example cosmesis
     """

@@ -44,7 +44,22 @@ def proportion(ctx: click.Context, param: click.Parameter, value: float | None) 
     return value
 
 
-def _model_options(ctx: click.Context, param: click.Parameter, items: tuple[str, ...]) -> dict[str, Any]:
+def prevalence(ctx: click.Context, param: click.Parameter, items: tuple[str, ...]) -> float | dict[str, float] | None:
+    """One share, or a share for each group as LABEL=P. A label may itself hold an equals sign."""
+    shares = {}
+    for item in items:
+        label, _, share = (part.strip() for part in item.rpartition("="))
+        try:
+            shares[label] = float(share)
+        except ValueError:
+            raise click.BadParameter(f"{share!r} is not a number") from None
+        proportion(ctx, param, shares[label])
+    if "" in shares and len(shares) > 1:
+        raise click.BadParameter("give one share, or LABEL=P for each group")
+    return shares.get("", shares) or None
+
+
+def model_options(ctx: click.Context, param: click.Parameter, items: tuple[str, ...]) -> dict[str, Any]:
     options = pairs(ctx, param, items) or {}
     for key in options.keys() & {"name", "registry"}:
         raise click.BadParameter(f"{key!r} cannot be an option of a model")
@@ -65,7 +80,7 @@ model_option = click.option(
     "model_options",
     metavar="KEY=VALUE",
     multiple=True,
-    callback=_model_options,
+    callback=model_options,
     help="An option of the model, such as basis=log or power=2. Repeat it for several.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
