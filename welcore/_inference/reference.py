@@ -68,7 +68,8 @@ def whitening(covariance: Floats) -> Floats:
 def quadratic_test(vector: Floats, covariance: Floats, method: str, design_degrees: float) -> HypothesisTest:
     """The test that a normal vector has the mean 0."""
     standard = vector @ whitening(covariance)
-    statistic, degrees = float(standard @ standard), len(standard)
+    # Too few clusters make any covariance singular, which must not pass for a constraint on the vector.
+    statistic, degrees = float(standard @ standard), len(vector) if len(vector) > design_degrees else len(standard)
     return HypothesisTest(
         statistic, wald_pvalue(statistic, degrees, design_degrees) if degrees else 1.0, method, degrees
     )
