@@ -14,7 +14,7 @@ class Recorder:
     def __init__(self, sample):
         self.inner = welcore.Registry().providers[welcore.npmle(sample).provider]
         self.schemes = self.inner.schemes
-        self.rows, self.counts = None, []
+        self.batches = []
 
     def __getattr__(self, member):
         if member == "inner":
@@ -22,14 +22,16 @@ class Recorder:
         return getattr(self.inner, member)
 
     def npmle_batch(self, sample, counts, start):
-        self.rows = sample
-        self.counts.extend(np.array(counts))
+        self.batches.append((sample, np.array(counts)))
         return self.inner.npmle_batch(sample, counts, start)
 
     def resamples(self):
         """Each as a new sample, with a row for each subject."""
-        drawn = (np.repeat(np.arange(len(counts)), counts.astype(int)) for counts in self.counts)
-        return [Sample(self.rows.left[i], self.rows.right[i]) for i in drawn]
+        return [
+            Sample(rows.left.repeat(counts), rows.right.repeat(counts))
+            for rows, batch in self.batches
+            for counts in batch.astype(int)
+        ]
 
 
 def recorded_bootstrap(samples, n_resamples, seed, **options):

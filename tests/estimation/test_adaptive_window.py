@@ -1,0 +1,86 @@
+"""The adaptive window's weights, from the chance that a value would have been seen."""
+
+import numpy as np
+import pytest
+from numpy import inf
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import welcore
+from welcore import Sample
+
+THIN = 0.2
+
+
+def dropout(n, mean, rng):
+    x, leaves = rng.exponential(1, n), rng.exponential(mean, n)
+    return np.minimum(x, leaves), x <= leaves
+
+
+def weight_from_censoring(time, event, x):
+    """SciPy's Kaplan–Meier curve of the censoring times, just before x."""
+    stays = stats.ecdf(stats.CensoredData.right_censored(time, event)).sf.evaluate(np.nextafter(x, 0))
+    return np.minimum(stays / THIN, 1) * (x <= time.max())
+
+
+@pytest.mark.parametrize("mirrored", [False, True], ids=["dropout", "detection limits"])
+def test_the_weight_follows_the_kaplan_meier_curve_of_the_censoring(mirrored):
+    rng = np.random.default_rng(1)
+    (time, event), other = dropout(400, 0.6, rng), rng.exponential(1.5, 250)
+    x = np.sort(np.append(time[event], other))
+    if mirrored:
+        found = welcore.fit(Sample.left_censored(-time, event), -other).window.weight(-x)
+    else:
+        found = welcore.fit(Sample.right_censored(time, event), other).window.weight(x)
+    assert ((found > 0) & (found < 1)).sum() > 20
+    assert_allclose(found, weight_from_censoring(time, event, x), atol=1e-9)
+
+
+def test_each_group_keeps_its_own_weight_but_the_largest_is_cut_to_the_second():
+    rng = np.random.default_rng(1)
+    rows = [dropout(n, mean, rng) for n, mean in ((300, 0.8), (200, 0.4), (450, 1.3), (120, 0.3))]
+    window = welcore.fit(*(Sample.right_censored(*each) for each in rows)).window
+    x = np.concatenate([time[event] for time, event in rows])
+    own = np.array([weight_from_censoring(*each, x) for each in rows])
+    assert_allclose(
+        [window.weight(x, group) for group in range(4)], np.minimum(own, np.sort(own, axis=0)[-2]), atol=1e-9
+    )
+
+
+def test_a_lower_limit_for_a_few_subjects_worked_by_hand():
+    # One subject in 20 has the limit 1, and is seen at 1.5. The rest have the limit 2.
+    few = Sample.left_censored([1, 1.5, 2, 3, 4], [0, 1, 0, 1, 1], counts=[2, 1, 57, 25, 15])
+    window = welcore.fit(few, [0.5, 1.5, 1.8, 3, 3, 4, 4]).window
+    assert_allclose(window.weight([0.5, 1.5, 1.8, 3]), [0, 0.05 / THIN, 0.05 / THIN, 1])
+
+
+def test_one_value_below_the_usual_limit_hardly_moves_the_slope():
+    values = [np.exp(stats.norm.ppf((np.arange(n) + 0.5) / n) + shift).round(1) for n, shift in ((500, 0), (400, 1))]
+
+    def slope(extra, **options):
+        ends = [(np.append(np.where(x < 2, -inf, x), extra), np.append(x.clip(2), extra)) for x in values]
+        samples = [Sample(left, right, right_open=left == -inf) for left, right in ends]
+        return welcore.fit(*samples, model=welcore.model("logistic", basis="log"), **options).theta[1]
+
+    assert_allclose([slope([]), slope([1.8])], 1, atol=0.05)
+    assert slope([1.8], window="common") > 1.3
+
+
+def test_where_nothing_is_thin_it_is_the_common_window():
+    rng = np.random.default_rng(1)
+    rows = [dropout(n, 5, rng) for n in (200, 130)]
+    samples = [Sample.right_censored(time.clip(max=2), event & (time <= 2)) for time, event in rows]
+    adaptive, common = welcore.fit(*samples), welcore.fit(*samples, window="common", placement="right")
+    assert_array_equal(adaptive.theta, common.theta)
+    assert_array_equal(adaptive.bootstrap(30, rng=1).theta, common.bootstrap(30, rng=1).theta)
+
+
+def test_a_badly_observed_group_costs_the_others_nothing():
+    rng = np.random.default_rng(1)
+    values = [(rng.exponential(mean, n), end) for mean, n, end in ((1, 900, 6), (2, 600, 5), (1.5, 400, 1.5))]
+    samples = [Sample.right_censored(np.minimum(x, end), x <= end) for x, end in values]
+    own, common, pair = welcore.fit(*samples), welcore.fit(*samples, window="common"), welcore.fit(*samples[:2])
+    assert own.window.edges == ((-inf, 5), (-inf, 5), (-inf, 1.5))
+    assert tuple(common.window) == (-inf, 1.5)
+    assert_allclose(own.window.left_out, [np.mean(x > min(end, 5)) for x, end in values])
+    assert own.standard_error[1] < 1.05 * pair.standard_error[1] < common.standard_error[1] / 2
