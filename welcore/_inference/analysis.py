@@ -11,11 +11,12 @@ from welcore._data.errors import ConvergenceError, DataError, NotIdentifiedError
 from welcore._data.frozen import Floats, Frozen, FrozenMapping, read_only
 from welcore._inference import hypotheses, intervals, notes
 from welcore._inference.answers import Comparison, HypothesisTest, Interval
-from welcore._inference.curves import Curve, curve_grid
+from welcore._inference.curves import Curve
 from welcore._inference.draws import Draws
 from welcore._inference.estimate import Estimate
 from welcore._inference.reference import critical_value, holm, wald_pvalue
 from welcore._inference.resampling import Resampler, Resamples
+from welcore._inference.rival import Rival, rival_notes
 from welcore._inference.uncertainty import Uncertainty, sample_covariance
 from welcore._inference.workers import run_resamples
 from welcore._plugins.discovery import Origin
@@ -41,9 +42,10 @@ class Analysis(Frozen):
     resamples: Resamples | None = None
     seed: int | None = None
     grid: Floats | None = None
+    rival: Rival | None = None
 
     def bootstrap(self, n_resamples: int, seed: int, n_jobs: int | None, progress: bool) -> "Analysis":
-        draws, grid = Draws.of(self.estimate.study, seed), curve_grid(self.estimate.study, self.estimate.npmle)
+        draws, grid = Draws.of(self.estimate.study, seed), self.estimate.curve_grid
         resamples = run_resamples(
             Resampler(draws, self.estimate.refit(draws.parts, grid), n_resamples), n_jobs, progress
         )
@@ -51,7 +53,7 @@ class Analysis(Frozen):
             raise NotIdentifiedError(notes.failure_note(resamples))
         if notes.fails_often(resamples):
             warn(notes.failure_note(resamples))
-        return Analysis(self.estimate, self.origins, resamples, seed, grid)
+        return attrs.evolve(self, resamples=resamples, seed=seed, grid=grid)
 
     @property
     def uncertainty(self) -> Uncertainty:
@@ -78,6 +80,10 @@ class Analysis(Frozen):
         with np.errstate(all="ignore"):
             distance = (free(self.estimate.theta) - free(np.nan_to_num(self.null_theta))) / uncertainty.free_error
         testable = np.isfinite(distance) & [entry.role != "intercept" for entry in parameters.entries]
+        if self._profiles:
+            null = np.nan_to_num(self.null_theta)
+            pvalues = [self.ratio_test(j, null[j]).pvalue if each else np.nan for j, each in enumerate(testable)]
+            return read_only(np.array(pvalues))
         pvalues = [wald_pvalue(each, 1, uncertainty.degrees_of_freedom) for each in np.where(testable, distance**2, 0)]
         return read_only(np.where(testable, pvalues, np.nan))
 
@@ -86,6 +92,8 @@ class Analysis(Frozen):
         return hypotheses.null_theta(self.estimate)
 
     def interval(self, confidence_level: float, method: str | None = None) -> Interval:
+        if method is None and self._profiles:
+            return self.ratio_interval(confidence_level)
         if method is None:
             return intervals.normal_interval(self.estimate, self.uncertainty, confidence_level)
         if method not in _METHODS:
@@ -113,6 +121,8 @@ class Analysis(Frozen):
         estimate, cutoffs = self.estimate, self.ratio_cutoffs(confidence_level)
         low, high = np.transpose([estimate.profile.interval(j, cutoff) for j, cutoff in enumerate(cutoffs)])
         interval = intervals.theta_interval(estimate, low, high, confidence_level, "likelihood-ratio")
+        if estimate.profiles_by_default:
+            return attrs.evolve(interval, scale=self.ratio_scale, standard_error=self.standard_error)
         # (4.1) moves mass only among the atoms, so their hull bounds its interval however large c₀ is.
         free, usual = (
             estimate.parameters.bounds.to_free,
@@ -128,7 +138,8 @@ class Analysis(Frozen):
         with np.errstate(divide="ignore"):
             statistic = float(unscaled / self.ratio_scale[j]) if unscaled else 0.0
         pvalue = wald_pvalue(statistic, 1, self.uncertainty.degrees_of_freedom)
-        return HypothesisTest(statistic, pvalue, "scaled likelihood ratio (4.1)", 1)
+        method = "profile likelihood ratio" if self.estimate.profiles_by_default else "scaled likelihood ratio (4.1)"
+        return HypothesisTest(statistic, pvalue, method, 1)
 
     def equality_test(self, groups: tuple[int, ...] | None = None) -> HypothesisTest:
         groups = groups or tuple(range(len(self.estimate.study.labels)))
@@ -174,6 +185,8 @@ class Analysis(Frozen):
     def notes(self) -> tuple[str, ...]:
         found = self.estimate.notes(self.standard_error, self.resamples)
         found += notes.study_notes(self.estimate, self.standard_error)
+        if self.rival is not None:
+            found += rival_notes(self.estimate, self.standard_error, self.rival)
         if isinstance(self._uncertainty_or_reason, str):
             found.append(f"There are no standard errors without the bootstrap: {self._uncertainty_or_reason}.")
         return tuple(found + ([] if self.resamples is None else notes.resampling_notes(self.resamples)))
@@ -192,6 +205,10 @@ class Analysis(Frozen):
     def solved_theta(self) -> Floats:
         resamples = self._require_resamples()
         return resamples.theta[resamples.solved]
+
+    @property
+    def _profiles(self) -> bool:
+        return self.estimate.profiles_by_default and self.resamples is None
 
     @cached_property
     def _uncertainty_or_reason(self) -> Uncertainty | str:

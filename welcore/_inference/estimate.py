@@ -12,7 +12,8 @@ from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
 from welcore._data.frozen import Floats, Frozen
 from welcore._data.study import Part, Study
-from welcore._inference.answers import HypothesisTest
+from welcore._inference.answers import HypothesisTest, Interval
+from welcore._inference.curves import curve_grid
 from welcore._inference.resampling import Refit, Resamples
 from welcore._inference.uncertainty import Uncertainty
 from welcore._inference.window import Window
@@ -33,18 +34,30 @@ class Profile(Protocol):
     def interval(self, j: int, cutoff: float) -> tuple[float, float]: ...
 
 
+class CurveLimits(Protocol):
+    """Limits for one group's fitted distribution that need no resamples."""
+
+    def cdf_interval(self, x: Floats, confidence_level: float) -> Interval: ...
+
+    def quantile_interval(self, p: float, confidence_level: float) -> Interval: ...
+
+
 @attrs.frozen(eq=False)
 class Sensitivity:
     """θ̃ under other choices. One that has no solution, or that does not apply, is absent."""
 
     without_window: Floats | None = None
     by_placement: Mapping[str, Floats] = attrs.field(factory=dict)
+    by_spline: Mapping[str, Floats] = attrs.field(factory=dict)
+    knots: int | None = None
 
 
 class Estimate(Frozen, ABC):
     """The fit of one study. `resamples` are None wherever the answer is wanted without a bootstrap."""
 
     name: ClassVar[str]
+    # Whether intervals and p-values without a bootstrap come from the profile, and not from the standard errors.
+    profiles_by_default: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -148,6 +161,14 @@ class Estimate(Frozen, ABC):
 
     def density(self, x: ArrayLike, group: int) -> Floats:
         raise NotIdentifiedError("the weighted estimator has masses but no density: fit with estimator='spline'")
+
+    def curve_limits(self, group: int) -> CurveLimits:
+        raise NotIdentifiedError("the weighted estimator's limits for curves need resamples: use the bootstrap")
+
+    @property
+    def curve_grid(self) -> Floats:
+        """Where resampled curves are kept."""
+        return curve_grid(self.study, self.npmle)
 
     @cached_property
     def npmle(self) -> tuple[Npmle, ...]:

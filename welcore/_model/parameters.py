@@ -130,6 +130,11 @@ class Parameters(Frozen):
         """The entries of θ that change the shape of a group's φ in x."""
         return [j for j, entry in enumerate(self.entries) if entry.role == "slope" and entry.group == group]
 
+    @property
+    def of_interest(self) -> Bools:
+        """All entries of θ but the intercepts of models that have slopes."""
+        return np.array([entry.role != "intercept" or not self.slopes(entry.group) for entry in self.entries])
+
     def columns(self, group: int, stratum: int) -> Ints:
         """The entries of η that the columns of `terms` multiply."""
         stretch = self.stretches[group - 1]

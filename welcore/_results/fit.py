@@ -1,7 +1,7 @@
 """The results that users hold: of `fit`, and of its bootstrap."""
 
 from collections.abc import Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -76,8 +76,67 @@ class Fit(Result):
         return self._analysis.estimate.ks_statistic
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """Normal, with the standard errors of Theorem 1."""
+        """Normal, with the standard errors of Theorem 1. For the spline estimator, from the profile likelihood."""
         return self._analysis.interval(confidence_level)
+
+    def cdf_interval(self, confidence_level: float = 0.95, *, x: ArrayLike, sample: int | str = 0) -> Interval:
+        """Pointwise limits for a group's distribution function, from the spline estimator and without resampling.
+
+        Parameters
+        ----------
+        confidence_level : float
+        x : array_like
+            Where to give limits. Beyond the data, they say only that the curve never falls.
+        sample : int or str
+            The group's number or label.
+
+        Returns
+        -------
+        Interval
+            Its `estimate`, `low` and `high` are shaped like `x`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> fit = welcore.fit(welcore.load_example("cosmesis"), estimator="spline")
+        >>> low, high = fit.cdf_interval(x=24)
+        >>> bool(0 < low < fit.spmle[0].cdf(24) < high < 1)
+        True
+        """
+        points = np.asarray(x, dtype=np.float64)
+        if np.isnan(points).any():
+            raise DataError("x holds NaN")
+        limits = self._analysis.estimate.curve_limits(group_index(self.groups, sample))
+        return limits.cdf_interval(points, confidence_level)
+
+    def quantile_interval(self, confidence_level: float = 0.95, *, p: float = 0.5, sample: int | str = 0) -> Interval:
+        """Limits for a group's quantile, from the spline estimator and without resampling.
+
+        Parameters
+        ----------
+        confidence_level : float
+        p : float
+            Which quantile: 0.5 is the median.
+        sample : int or str
+            The group's number or label.
+
+        Returns
+        -------
+        Interval
+            A value that lies beyond the data is infinite.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> fit = welcore.fit(welcore.load_example("cosmesis"), estimator="spline")
+        >>> quartile = fit.quantile_interval(p=0.25)
+        >>> quartile.low < quartile.estimate < quartile.high
+        True
+        """
+        if not isinstance(p, Real) or not 0 < p < 1:
+            raise DataError(f"p must be one number between 0 and 1, not {p!r}")
+        limits = self._analysis.estimate.curve_limits(group_index(self.groups, sample))
+        return limits.quantile_interval(float(p), confidence_level)
 
     def likelihood_ratio(self, theta: ArrayLike) -> float:
         """−2 ln r(θ) of (4.1), not scaled by c₀. It is inf at a θ that the atoms cannot reach."""
@@ -102,7 +161,27 @@ class Fit(Result):
         return Risk.of(self._analysis.estimate, x, prevalence, covariates, stratum).value()
 
     def density(self, x: ArrayLike, sample: int | str = 0) -> Any:
-        """A group's density at x, from the spline estimator."""
+        """A group's density, from the spline estimator.
+
+        Parameters
+        ----------
+        x : array_like
+            Beyond the rows' last ends, the density's shape is a guess and only its total is estimated.
+        sample : int or str
+            The group's number or label. With covariates or strata, the density is over all of the group's subjects.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like `x`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> fit = welcore.fit(welcore.load_example("cosmesis"), estimator="spline")
+        >>> fit.density([10, 20, 30], sample=1).shape
+        (3,)
+        """
         return self._analysis.estimate.density(x, group_index(self.groups, sample))
 
     def bootstrap(

@@ -7,6 +7,7 @@ from welcore._data.errors import DataError, warn
 from welcore._data.sample import Sample, as_sample
 from welcore._data.study import Study, require_few_groups
 from welcore._inference.analysis import Analysis, Origins
+from welcore._inference.estimate import Estimate
 from welcore._inference.notes import weightless_note
 from welcore._marginal.marginal import marginals_of
 from welcore._marginal.memory import keep_freed_memory
@@ -15,7 +16,9 @@ from welcore._plugins.contracts import Model, Provider
 from welcore._plugins.lookup import origin, providers_for, resolve_model
 from welcore._plugins.registry import Registry
 from welcore._reading.groups import Samples, find_label, listed, order_groups
+from welcore._results.estimators import OtherEstimator, needs_spline
 from welcore._results.fit import Fit
+from welcore._spline.estimate import SplineEstimate
 from welcore._weighted.estimate import WeightedEstimate
 from welcore._weighted.notes import covariate_warnings
 from welcore._weighted.placement import PLACEMENTS
@@ -54,6 +57,9 @@ def fit(
         raise DataError(f"placement must be one of {', '.join(PLACEMENTS)}, not {placement!r}")
     if estimator is not None and (not isinstance(estimator, str) or estimator not in ESTIMATORS):
         raise DataError(f"estimator must be None or one of {', '.join(ESTIMATORS)}, not {estimator!r}")
+    is_default = window_choice in ("adaptive", None) and placement == "auto"
+    if estimator == "spline" and not is_default:
+        raise DataError("estimator='spline' uses every row as it is, so it takes no window and no placement")
     choices, models = _provider_choices(provider, labels), _models(model, labels, registry)
 
     keep_freed_memory()
@@ -69,14 +75,18 @@ def fit(
         for note in marginal.npmle.notes:
             warn(f"{marginal.label}: {note}")
 
-    estimate = WeightedEstimate.of(study, marginals, models, window_choice, placement)
-    for note in covariate_warnings(study):
-        warn(note)
+    estimate: Estimate
+    if estimator == "spline" or (estimator is None and is_default and needs_spline(study)):
+        estimate = SplineEstimate.of(study, marginals, models)
+    else:
+        estimate = WeightedEstimate.of(study, marginals, models, window_choice, placement)
+        for note in covariate_warnings(study):
+            warn(note)
     origins = Origins(
         tuple(origin(each, registry) for each in models),
         tuple(origin(marginal.providers[0], registry) for marginal in marginals[: len(labels)]),
     )
-    return Fit(Analysis(estimate, origins))
+    return Fit(Analysis(estimate, origins, rival=OtherEstimator(estimate)))
 
 
 def _labelled_samples(

@@ -1,0 +1,1 @@
+"""The spline estimator: the full censored likelihood, with a smooth baseline density. See docs/spline.md."""

@@ -1,0 +1,48 @@
+"""What the spline estimator is given: plain rows, and its own few settings."""
+
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from welcore._data.frozen import Floats
+
+
+@attrs.frozen(eq=False)
+class Rows:
+    """One group in one stratum. Row i says X ∈ (left, right], and stands for `counts` subjects.
+
+    `weights` are the counts times any sampling weights. `covariates` are centred and scaled. With `truncation`, a
+    row could be seen only because X lay in its (low, high].
+    """
+
+    group: int
+    stratum: int
+    label: str
+    left: Floats
+    right: Floats
+    counts: Floats
+    weights: Floats
+    covariates: Floats
+    truncation: tuple[Floats, Floats] | None = None
+
+    @property
+    def observable(self) -> tuple[float, float]:
+        """The range that the group's distribution is conditional on."""
+        if self.truncation is None:
+            return -np.inf, np.inf
+        return float(self.truncation[0].min()), float(self.truncation[1].max())
+
+
+@attrs.frozen
+class Settings:
+    """The checks of a fit refit it with one of these changed.
+
+    `knots` multiplies their number, and `tails` how far the tails may stray. Each cell of the quadrature is halved
+    `halvings` times. `extra` adds terms to φ that the model says are 0: smooth ones, or slopes for each stratum.
+    """
+
+    knots: float = 1
+    tails: float = 1
+    halvings: int = 0
+    extra: Literal["shape", "strata"] | None = None

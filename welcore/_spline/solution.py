@@ -1,0 +1,136 @@
+"""The verified maximum of the likelihood, and the covariance of anything that depends on it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from welcore._data.errors import ConvergenceError, NotIdentifiedError
+from welcore._data.frozen import Floats
+from welcore._data.study import Study
+from welcore._inference.uncertainty import design_covariance
+from welcore._model.parameters import Parameters
+from welcore._spline.inputs import Rows, Settings
+from welcore._spline.likelihood import Likelihood
+from welcore._spline.newton import Point, direction, maximise
+
+_MOST_HALVINGS = 4
+# How far, in standard errors, cells of half the size may move η.
+_QUADRATURE_TOLERANCE = 0.003
+# η is in units of the data's spread, so an error of this size means that it runs off to infinity.
+UNBOUNDED_ERROR = 300.0
+
+
+@attrs.frozen(slots=False, eq=False)
+class Solution:
+    study: Study
+    likelihood: Likelihood
+    top: Point
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """Of the curvature. It is the covariance of ψ when the subjects are a simple sample."""
+        return np.asarray(np.linalg.inv(self.top.curvature))
+
+    @cached_property
+    def eta(self) -> Floats:
+        return self.likelihood.eta(self.top.psi)[0]
+
+    @cached_property
+    def jacobian(self) -> Floats:
+        """∂η/∂ψ."""
+        return self.likelihood.eta(self.top.psi)[1]
+
+    @cached_property
+    def implied_covariance(self) -> Floats:
+        """Of η, as the likelihood alone has it."""
+        return self.jacobian @ self.inverse @ self.jacobian.T
+
+    @cached_property
+    def eta_covariance(self) -> Floats:
+        """With covariates the likelihood takes the groups' sizes for chance, which the intercepts must not inherit."""
+        by_size = self._intercepts_by_size()
+        if not self.study.sampling.is_simple:
+            direct = [np.broadcast_to(each, (len(rows.left), len(each))) for rows, each in by_size]
+            return self.sandwich(self.jacobian @ self.inverse, direct)
+        return self.implied_covariance - sum(rows.counts.sum() * np.outer(each, each) for rows, each in by_size)
+
+    def sandwich(self, pulls: Floats, direct: Sequence[Floats] | None = None, held: Floats | None = None) -> Floats:
+        """The covariance of quantities that a subject moves by pulls @ its score, and by `direct` besides.
+
+        The penalty, or `held` in its place, counts as an observation: what it holds is no better known than it says.
+        """
+        influences = []
+        for i, (part, scores) in enumerate(zip(self.study.parts, self.likelihood.scores(self.top.psi), strict=True)):
+            values = scores @ pulls.T + (0 if direct is None else direct[i])
+            values = values if part.weights is None else values * part.weights[:, None]
+            influences.append((part, values, np.arange(len(pulls))))
+        held = self.likelihood.precision if held is None else held
+        return design_covariance(self.study.sampling, influences, len(pulls)) + pulls @ held @ pulls.T
+
+    def under(self, **changes: object) -> "Solution":
+        """The fit with other settings. It starts from this one where their parameters match."""
+        own = self.likelihood
+        likelihood = Likelihood(own.parts, own.parameters, attrs.evolve(own.settings, **changes))  # type: ignore[arg-type]
+        start = likelihood.centre.copy()
+        if "knots" not in changes:
+            start[~likelihood.is_extra] = self.top.psi
+        return Solution(self.study, likelihood, maximise(likelihood.objective(), start))
+
+    def _intercepts_by_size(self) -> list[tuple[Rows, Floats]]:
+        """For each part, how one more subject moves η through the log of the groups' sizes."""
+        likelihood = self.likelihood
+        moves = np.zeros((len(likelihood.parts), len(self.eta)))
+        for i, place in likelihood.intercepts.items() if likelihood.adjusted else ():
+            group = likelihood.parts[i].group
+            for part, sign in ((i, -1), (i - group, 1)):
+                one = likelihood.parameters.stretches[group - 1].one
+                moves[part, place] = sign * one / likelihood.parts[part].weights.sum()
+        return list(zip(likelihood.parts, moves, strict=True))
+
+
+def solve(study: Study, parts: Sequence[Rows], parameters: Parameters, *, verify: bool = True) -> Solution:
+    """Halve the quadrature's cells until that no longer moves η. Without `verify`, the first maximum will do."""
+    likelihood = Likelihood(parts, parameters, Settings())
+    start = likelihood.centre
+    for halvings in range(1, _MOST_HALVINGS + 2):
+        solution = None
+        try:
+            solution = Solution(study, likelihood, maximise(likelihood.objective(), start))
+        except ConvergenceError:
+            if halvings > 2 or not verify:
+                break
+        if solution is not None:
+            _require_bounded(solution)
+            if not verify:
+                return solution
+        likelihood = Likelihood(parts, parameters, Settings(halvings=halvings))
+        if solution is not None:
+            moved = _moved_by(solution, likelihood)
+            if moved <= _QUADRATURE_TOLERANCE:
+                return solution
+            start = solution.top.psi if moved < np.inf else likelihood.centre
+    raise ConvergenceError(
+        "the spline estimator found no maximum that it could verify. That happens with a far outlier, with very few "
+        "distinct values, or where the model nearly tells the groups apart. Check the extreme values, or use "
+        "estimator='weighted'"
+    )
+
+
+def _moved_by(solution: Solution, finer: Likelihood) -> float:
+    """In standard errors, by one step of Newton's."""
+    point = finer.objective()(solution.top.psi)
+    if point is None:
+        return np.inf
+    eta = finer.eta(point.psi + direction(point.gradient, point.curvature)[0])[0]
+    errors = np.sqrt(solution.implied_covariance.diagonal())
+    return float(np.nan_to_num(np.abs(eta - solution.eta) / (errors + 1e-6), nan=np.inf).max())
+
+
+def _require_bounded(solution: Solution) -> None:
+    if not np.sqrt(solution.implied_covariance.diagonal().max()) < UNBOUNDED_ERROR:
+        raise NotIdentifiedError(
+            "the samples are separated, or the data say nothing of some parameter: the spline's likelihood has no "
+            "finite maximum"
+        )
