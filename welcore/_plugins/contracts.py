@@ -23,6 +23,8 @@ class Provider(Protocol):
     - `covariance(sample, distribution, integrands)`, the q × q covariance of `distribution.masses @ integrands`,
       where `integrands` has a row for each atom. Without it only the bootstrap gives standard errors.
     - `root_n` (False by default): whether (AS6) holds, which bands and the test (5.1) need.
+    - `truncation(sample) -> (low, high)`, which opts in to the spline estimator. It promises that a row's likelihood
+      is P(left < X ≤ right) / P(low < X ≤ high). Each end is a number, or has one for each row.
     - `example_samples() -> list[Sample]`, for the conformance kit to check it on.
     """
 

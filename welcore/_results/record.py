@@ -57,8 +57,17 @@ def record_of(analysis: Analysis, confidence_level: float) -> Record:
         resampling=resampling(analysis),
         theta_without_window=estimate.sensitivity.without_window,
         theta_by_placement=estimate.sensitivity.by_placement,
+        spline=_spline(analysis),
         notes=analysis.notes,
     )
+
+
+def _spline(analysis: Analysis) -> parts.Spline | None:
+    sensitivity = analysis.estimate.sensitivity
+    if sensitivity.knots is None:
+        return None
+    weighted = analysis.rival.answer if analysis.rival else None
+    return parts.Spline(sensitivity.knots, sensitivity.by_spline, weighted.theta if weighted else None)
 
 
 def table_of(analysis: Analysis, confidence_level: float) -> tuple[Coefficient, ...]:

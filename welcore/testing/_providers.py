@@ -12,6 +12,7 @@ from welcore._data.frozen import Floats, Ints, read_only
 from welcore._data.sample import Sample
 from welcore._data.schemes import BUILTIN_SCHEMES, EXACT
 from welcore._marginal.certificate import CERTIFIED_GAP, certify
+from welcore._marginal.truncation import truncation_of
 from welcore._plugins.contracts import Provider
 from welcore._plugins.lookup import resolve_provider
 from welcore.testing._checks import Check, Outcome, Skipped, as_on_a_worker, explain, require, run_all
@@ -71,7 +72,7 @@ class _Trial:
         return [rebuilt(sample) for sample in samples]
 
     def has_members(self) -> None:
-        for name in "npmle_batch", "loglik", "covariance", "example_samples":
+        for name in "npmle_batch", "loglik", "covariance", "truncation", "example_samples":
             member = getattr(self.provider, name, None)
             require(member is None or callable(member), f"{name} must be a method")
         require(isinstance(getattr(self.provider, "root_n", False), bool), "root_n must be True or False")
@@ -179,7 +180,12 @@ def _optimal(provider: Any, sample: Sample) -> None:
         _, gap = certify(sample, _solve(provider, sample))
         require(gap <= CERTIFIED_GAP, f"the optimality gap is {gap:.3g}, above {CERTIFIED_GAP:g}")
         return
+    truncates = getattr(provider, "truncation", None) is not None
+    if truncates:
+        _truncation(provider, sample)
     if getattr(provider, "loglik", None) is None:
+        if truncates:
+            return
         raise Skipped("the scheme's likelihood is unknown without a method loglik")
     answer = _solve(provider, sample)
     top = float(provider.loglik(sample, answer))
@@ -187,6 +193,31 @@ def _optimal(provider: Any, sample: Sample) -> None:
     for change, neighbour in _neighbours(answer):
         gain = float(provider.loglik(sample, neighbour)) - top
         require(gain <= 1e-9 * (sample.n + abs(top)), f"{change} raises its own loglik by {gain:.3g}")
+
+
+def _truncation(provider: Provider, sample: Sample) -> None:
+    """If the rows have the likelihood that it promises the spline estimator, its own NPMLE is that one's maximum."""
+    low, high = truncation_of(provider, sample)
+    informative = (low < sample.left) | (sample.right < high) | (sample.left == sample.right)
+    left = np.where(sample.left < sample.right, sample.left, np.nextafter(sample.left, -np.inf))
+
+    def loglik(distribution: Distribution) -> float:
+        def chances(start: Floats, end: Floats) -> Floats:
+            return np.asarray(
+                distribution.cdf(end) + distribution.tail_mass * (end == np.inf) - distribution.cdf(start)
+            )
+
+        with np.errstate(all="ignore"):
+            return float(
+                sample.counts[informative] @ np.log(chances(left, sample.right) / chances(low, high))[informative]
+            )
+
+    answer = _solve(provider, sample)
+    top = loglik(answer)
+    require(np.isfinite(top), "under the likelihood that truncation promises, its own answer makes a row impossible")
+    for change, neighbour in _neighbours(answer):
+        gain = loglik(neighbour) - top
+        require(gain <= 1e-9 * (sample.n + abs(top)), f"{change} raises the likelihood that truncation promises")
 
 
 def _neighbours(answer: Distribution) -> Iterator[tuple[str, Distribution]]:

@@ -64,6 +64,10 @@ class DelayedEntry:
         effect = distribution.sf(distribution.atoms)[:, None] * integrands - later
         return np.asarray(effect.T @ (variance[:, None] * effect))
 
+    def truncation(self, sample: welcore.Sample) -> tuple[Floats, float]:
+        """For the spline estimator: each subject is in the sample only because X exceeds the entry."""
+        return read_follow_up(sample).entry, np.inf
+
     def example_samples(self) -> list[welcore.Sample]:
         """For `welcore check`: one sample in continuous time, and one in whole units with many ties."""
         rng = np.random.default_rng(0)
