@@ -9,7 +9,7 @@ from records import adjusted, chi_squared, prose, record, text, wald
 from welcore._data.sample import Measurement
 from welcore._reporting.answer import answer
 from welcore._reporting.disagreements import explanations
-from welcore._reporting.record import Quantity, Roc, Span, WindowUsed
+from welcore._reporting.record import Quantity, Resampling, Roc, Span, WindowUsed
 
 
 def with_groups(given, **columns):
@@ -81,16 +81,22 @@ def test_the_adjusted_answer_has_the_unadjusted_beside_it():
 
 def test_three_groups_are_each_named():
     said = answer(record({"low": -0.3, "high": 0.2}))
-    assert "Against control, values tend to be higher in high, and lower in low." in said
+    assert "Values tend to be higher in high, and lower in low, than in control." in said
     assert "are 0.741 (0.609 to 0.901) for low and 1.22 (1.004 to 1.49) for high" in said
     assert "3 comparisons of pairs, low differs from control and high differs from low." in said
 
 
 def test_twelve_groups_are_summed_up():
     said = answer(record({f"site {k}": 0.5 * (k == 4) - 0.01 * k for k in range(1, 12)}))
-    assert "values tend to be higher in site 4." in said
+    assert "Values tend to be higher in site 4 than in control." in said
     assert "run from 0.896 (0.736 to 1.09) for site 11 to 1.58 (1.30 to 1.93) for site 4" in said
     assert "66 comparisons of pairs, 11 pairs differ" in said
+
+
+def test_the_answer_itself_says_when_many_resamples_fail():
+    few, many = (record({"case": 0.3}, resampling=Resampling(200, 1, n, {"separated": n})) for n in (4, 72))
+    assert answer(many).endswith("rough: the model could not be fitted to 36% of the resamples.")
+    assert "rough" not in answer(few)
 
 
 def test_the_area_under_the_roc_curve():

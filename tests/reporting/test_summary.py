@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from records import prose
+from tables import read
 
 import welcore
 from welcore._reporting.labels import columns
@@ -79,7 +80,7 @@ def test_an_odds_ratio_beyond_floating_point_is_not_shown_as_a_number(unit):
     samples = (welcore.Sample.complete([0, unit], counts=counts) for counts in ([30, 10], [10, 30]))
     text = welcore.fit(*samples).summary()
     assert row(text, "odds ratio per unit") == ["out of range"]
-    assert f"the odds ratio is {9 ** (1e-10 / unit):.3g} per 1e-10 units of x" in prose(text)
+    assert f"the odds ratio is {9 ** (1e-9 / unit):#.3g} per 1e-09 units of x" in prose(text)
     assert row(text, "beta")[0].lstrip("-") == "2.197e+09"
 
 
@@ -137,3 +138,36 @@ def test_a_notebook_gets_tables_in_which_labels_are_text(labelled):
     cells = ["".join(cell.itertext()) for cell in page.iter("th")]
     assert {f"{label} (reference)", "beta", "estimate", "Window"} <= set(cells)
     assert not list(page.iter("script"))
+
+
+@pytest.mark.parametrize(("first", "median"), [("<1\n" * 7, "below 1"), ("<=1\n" * 6 + "1\n", "1 or below")])
+def test_a_median_among_non_detects_is_a_range(first, median):
+    samples = {"a": read(f"v\n{first}2\n3\n5\n", value="v")["all"], "b": [1.5, 2, 4, 4, 6]}
+    text = welcore.fit(samples).summary()
+    assert f"The median is {median} in a and 4 in b." in prose(text)
+
+
+def test_three_groups_read_as_their_table(three_groups):
+    text = three_groups.fit.summary()
+    error = math.sqrt(1 / 30 + 1 / 30 + 1 / 15 + 1 / 30)
+    low, high = (math.exp(math.log(1 / 2) + sign * 1.959964 * error) for sign in (-1, 1))
+    assert row(text, "some against much")[:2] == ["0.5000", f"{low:.4f} to {high:.3f}"]
+    assert "are 6.00 (2.70 to 13.4) for much and 3.00 (1.47 to 6.14) for some" in prose(text)
+
+
+def test_confounding_shows_beside_the_adjusted_odds_ratio():
+    """In each age the odds ratio is 2. Over both, the table is 80, 40 against 50, 70, whose odds ratio is 2.8."""
+    table = {"control": [60, 10, 20, 30], "case": [30, 10, 20, 60]}
+    ages = ["young", "young", "old", "old"]
+    for role in {"covariates": {"age": ages}}, {"strata": ages}:
+        samples = {label: welcore.Sample.complete([0, 1, 0, 1], counts=n, **role) for label, n in table.items()}
+        adjusted, *_, unadjusted = row(welcore.fit(samples).summary(), "x, per unit")
+        assert (adjusted, unadjusted.split()[0]) == ("2.000", "2.80")
+
+
+def test_a_survey_is_described(survey):
+    said = prose(survey.summary())
+    assert "12 clusters and 3 design strata, which give 9 degrees of freedom" in said
+    assert "After adjustment for stratum (2 strata), age and sex" in said
+    assert "weighted to the population, all strata together, not adjusted for covariates" in said
+    assert f"among the 2 strata, p = {survey.homogeneity_test().pvalue:.3f}" in said

@@ -194,5 +194,7 @@ def _write_files(
     if plot:
         write_whole(plot, plot_bytes(analysis_of(result), format_of(plot), confidence_level, risk))
     if report:
-        page = report_html(analysis_of(result), confidence_level, risk, command=command, notes=data.notes)
+        page = report_html(
+            analysis_of(result), confidence_level, risk, command=command, notes=data.notes, reword=as_options
+        )
         write_whole(report, page.encode("utf-8", "replace"))

@@ -8,10 +8,12 @@ from welcore._reporting.record import Coefficient, Record, was_run
 
 # With more groups or pairs than this, the answer counts them and the tables have the rest.
 _MOST_NAMED = 3
+# A reader who stops after the answer must still hear of this share of failed resamples.
+_MANY_FAILURES = 0.1
 
 
 def answer(record: Record) -> str:
-    parts = [_overall(record), *_sizes(record), _pairs(record), _medians(record), _separation(record)]
+    parts = [_overall(record), *_sizes(record), _pairs(record), _medians(record), _separation(record), _caution(record)]
     return " ".join(filter(None, parts))
 
 
@@ -68,8 +70,9 @@ def _many_trends(record: Record, ratios: list[OddsRatio]) -> list[str]:
     clear = ", and ".join(f"{side} in {names.listed(labels)}" for side, labels in sides.items() if labels)
     found = []
     if record.interval is not None:
-        said = f"values tend to be {clear}" if clear else "no group has a clear trend to higher or lower values"
-        found.append(_within_window(record, f"against {reference}, {said}"))
+        said = f"values tend to be {clear}{',' * all(sides.values())} than in {reference}"
+        unclear = f"no group has a clear trend to higher or lower values than {reference}"
+        found.append(_within_window(record, said if clear else unclear))
     if len({ratio.per for ratio in ratios}) > 1:
         return found
     kind = f"The {'adjusted ' * bool(names.adjustment(record))}odds ratios {ratios[0].per}"
@@ -149,3 +152,11 @@ def _separation(record: Record) -> str | None:
     if record.roc is None or names.adjustment(record):
         return None
     return f"The area under the ROC curve is {numbers.with_limits(record.roc.area)}."
+
+
+def _caution(record: Record) -> str | None:
+    run = record.resampling
+    if run is None or run.n_failed < _MANY_FAILURES * run.n_resamples:
+        return None
+    share = numbers.share(run.n_failed / run.n_resamples)
+    return f"Take these results as rough: the model could not be fitted to {share} of the resamples."

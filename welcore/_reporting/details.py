@@ -133,8 +133,10 @@ def left_out(record: Record) -> str:
     shares = [group.left_out for group in record.groups]
     labels = names.group_labels(record.groups)
     if len(shares) > _MOST_QUOTED:
-        return f"up to {numbers.share(max(shares))} of a group ({labels[shares.index(max(shares))]})"
-    return names.listed(f"{numbers.share(part)} of {label}" for part, label in zip(shares, labels, strict=True))
+        said = f"up to {numbers.share(max(shares))} of a group ({labels[shares.index(max(shares))]})"
+    else:
+        said = names.listed(f"{numbers.share(part)} of {label}" for part, label in zip(shares, labels, strict=True))
+    return said + ", by weight" * record.window.tapered
 
 
 def _window(record: Record) -> str:

@@ -7,6 +7,8 @@ from welcore._reporting.labels import shorten
 from welcore._reporting.odds import trends
 from welcore._reporting.record import Record, was_run
 
+_MOST_SHARES = 4
+
 
 def explanations(record: Record) -> list[str]:
     checks = (
@@ -44,7 +46,11 @@ def _difference_without_trend(record: Record) -> str | None:
     word = _slope_word(record)
     if _counts_shares(record):
         shares = ""
-        if len(record.groups) == 2 and not record.strata:
+        if (
+            len(record.groups) <= _MOST_SHARES
+            and len({each.window for each in record.groups}) == 1
+            and not record.strata
+        ):
             each = zip(record.groups, names.group_labels(record.groups), strict=True)
             shares = ": " + names.listed(f"{numbers.share(1 - group.left_out)} of {label}" for group, label in each)
             shares += ", when thinly observed values count only in part" * record.window.tapered
@@ -69,8 +75,8 @@ def _trend_without_difference(record: Record) -> str | None:
     word = _slope_word(record)
     if len(record.slopes) > 1:
         return (
-            f"One {word} of {len(record.slopes)} can stand out by chance: its interval and p-value do not allow for "
-            "the others, as the test of a difference does."
+            f"Among {len(record.slopes)} {word}s, one can stand out by chance: its interval and p-value do not allow "
+            "for the others, as the test of a difference does."
         )
     if _counts_shares(record):
         return (

@@ -182,8 +182,8 @@ class Spline:
 class Record:
     """What is unknown, or does not apply, is None or empty. The reference is the first of `groups`.
 
-    `typical_spread` is the distance between the measurement's quartiles. `spread_cells` says whether the placement
-    spread any mass over its cell. `baselines` has the level from which each category's other levels are measured.
+    `typical_spread` is the distance between the quartiles of the measurement's distinct values. `spread_cells` says
+    whether the placement spread any mass over its cell. `baselines` has each category's first level.
     """
 
     versions: Versions

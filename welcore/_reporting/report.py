@@ -4,6 +4,7 @@ import base64
 from collections.abc import Sequence
 
 import attrs
+from matplotlib.figure import Figure
 
 from welcore._reporting.html import render
 from welcore._reporting.labels import printable
@@ -18,20 +19,28 @@ _PICTURE_WIDTH = 5.6
 class Picture:
     svg_base64: str
     caption: str
+    is_wide: bool = False
 
     @classmethod
     def of(cls, plot: CaptionedPlot) -> "Picture":
-        svg = as_bytes(figure_of([[plot]], (_PICTURE_WIDTH, height_of(plot))), "svg")
-        return cls(base64.b64encode(svg).decode("ascii"), printable(plot.caption))
+        return cls(_encoded(figure_of([[plot]], (_PICTURE_WIDTH, height_of(plot)))), printable(plot.caption))
+
+    @classmethod
+    def of_grid(cls, plots: Sequence[CaptionedPlot], caption: str) -> "Picture":
+        return cls(_encoded(figure_of([], grid=plots)), printable(caption), is_wide=True)
+
+
+def _encoded(figure: Figure) -> str:
+    return base64.b64encode(as_bytes(figure, "svg")).decode("ascii")
 
 
 def report(
-    summary: Summary, plots: Sequence[CaptionedPlot], methods: str, command: str | None, sources: Sequence[str]
+    summary: Summary, pictures: Sequence[Picture], methods: str, command: str | None, sources: Sequence[str]
 ) -> str:
     return render(
         "report.html",
         summary=summary,
-        pictures=[Picture.of(plot) for plot in plots],
+        pictures=pictures,
         methods=methods,
         sources=[printable(each) for each in sources],
         reference=REFERENCE,

@@ -137,11 +137,17 @@ def pair_tables(record: Record) -> list[Table | Facts]:
     short = dict(zip((group.label for group in record.groups), names.group_labels(record.groups), strict=True))
     ratio = trends(record)[0] if record.shared_model and trends(record) else None
     rows = [row for pair in record.pairs for row in _pair_rows(pair, short, ratio)]
-    header = ("pair", "odds ratio" if ratio else "difference", _interval_heading(record), "p-value", "Holm's p-value")
+    header = (
+        "pair",
+        "odds ratio" if ratio else "difference",
+        _interval_heading(record),
+        "p, any difference",
+        "Holm's p",
+    )
     size = f"Odds ratios are {ratio.per}. " if ratio else "Differences are between slopes. "
     footnote = (
         f"{size if any(pair.differences for pair in record.pairs) else ''}"
-        "The p-values test any difference; Holm's allows for the number of pairs."
+        "Holm's p-value allows for the number of pairs."
     )
     if len(record.pairs) <= _MOST_PAIRS:
         return [Table.of(header, rows, footnote)]
@@ -185,4 +191,4 @@ def window_table(record: Record) -> Table | None:
         (label, numbers.value_range(group.window.low, group.window.high, digits=6), numbers.share(group.left_out))
         for label, group in zip(names.group_labels(record.groups), record.groups, strict=True)
     ]
-    return Table.of(("group", "window", "left out"), rows)
+    return Table.of(("group", "window", "left out" + ", by weight" * record.window.tapered), rows)

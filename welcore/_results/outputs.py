@@ -3,15 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
+import attrs
+
 from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
 from welcore._inference.analysis import Analysis
 from welcore._reporting.methods import methods
 from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import SINGLE_SIZE, CaptionedPlot, as_bytes, figure_of
-from welcore._reporting.plots.distributions import MOST_IN_DETAIL, NpmlePlot
+from welcore._reporting.plots.distributions import FitPlot, NpmlePlot
 from welcore._reporting.record import Record
-from welcore._reporting.report import report
+from welcore._reporting.report import Picture, report
 from welcore._reporting.summary import summarise
 from welcore._results import plotting
 from welcore._results.record import record_of
@@ -25,11 +27,8 @@ def plot_bytes(
     record = record_of(analysis, confidence_level)
     groups = _group_plots(analysis, record)
     rest = [*_answer_plots(analysis, record, risk), *_check_plots(analysis, record)]
-    across = 2 if len(rest) == 4 or len(odds_ratios(record)) > 1 else 3
-    rows = [rest[start : start + across] for start in range(0, len(rest), across)]
-    return as_bytes(
-        figure_of(rows, grid=groups) if len(groups) > MOST_IN_DETAIL else figure_of([groups, *rows]), format
-    )
+    rows = [rest[start : start + 2] for start in range(0, len(rest), 2)]
+    return as_bytes(figure_of(rows, grid=groups) if len(groups) > 2 else figure_of([groups, *rows]), format)
 
 
 def report_html(
@@ -39,11 +38,18 @@ def report_html(
     *,
     command: str | None = None,
     notes: Sequence[str] = (),
+    reword: Callable[[str], str] = str,
 ) -> str:
-    """One page that needs no other file. `notes` say where the data came from."""
+    """One page that needs no other file. `notes` say where the data came from, and `reword` edits each warning."""
     record = record_of(analysis, confidence_level)
-    plots = [*_answer_plots(analysis, record, risk), *_group_plots(analysis, record), *_check_plots(analysis, record)]
-    return report(summarise(record), plots, methods(record), command, notes)
+    summary, groups = summarise(record), _group_plots(analysis, record)
+    pictures = [Picture.of(plot) for plot in _answer_plots(analysis, record, risk)]
+    if len(groups) > 2:
+        pictures.append(Picture.of_grid(groups, groups[0].caption_for("each group")))
+    else:
+        pictures += map(Picture.of, groups)
+    pictures += map(Picture.of, _check_plots(analysis, record))
+    return report(attrs.evolve(summary, notes=map(reword, summary.notes)), pictures, methods(record), command, notes)
 
 
 def npmle_plot_bytes(estimates: Mapping[str, Distribution], format: str) -> bytes:
@@ -62,7 +68,7 @@ def _answer_plots(analysis: Analysis, record: Record, risk: RiskSetting | None) 
     return plots
 
 
-def _group_plots(analysis: Analysis, record: Record) -> list[CaptionedPlot]:
+def _group_plots(analysis: Analysis, record: Record) -> list[FitPlot]:
     return [plotting.fit_plot(analysis, record, [which]) for which in range(len(record.groups))]
 
 

@@ -1,7 +1,7 @@
 """From an analysis to its record. Every output is drawn from that, so none can say what another lacks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import version
 from typing import TypeVar
@@ -10,7 +10,7 @@ import numpy as np
 
 from welcore._data.distribution import QUANTILE_TOLERANCE, Distribution, tail_start
 from welcore._data.errors import ConvergenceError, NotIdentifiedError
-from welcore._data.sample import kinds_of
+from welcore._data.sample import Sample, kinds_of
 from welcore._data.sampling import Sampling
 from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
 from welcore._data.version import __version__
@@ -41,7 +41,7 @@ def record_of(analysis: Analysis, confidence_level: float) -> Record:
         covariance=analysis.covariance,
         window=parts.WindowUsed(window.kind, Span(window.low, window.high), window.tapered),
         placement=estimate.placement,
-        typical_spread=float(np.mean([_spread(each) for each in estimate.npmle])),
+        typical_spread=_spread(estimate.npmle),
         strata=study.strata,
         baselines={name: levels[0] for name, levels in study.terms.levels.items()},
         design=_design(study.sampling),
@@ -156,7 +156,7 @@ def _group(analysis: Analysis, which: int) -> parts.Group:
         provider=_plugin(npmle.provider, origins.providers[which]),
         loglik=npmle.loglik,
         optimality_gap=npmle.optimality_gap,
-        median=_median(npmle),
+        median=_median(whole.sample, npmle),
         window=Span(*estimate.window.edges[which]),
         left_out=estimate.window.left_out[which],
         model=_model(estimate.parameters.models[which - 1], origins.models[which - 1]) if which else None,
@@ -164,20 +164,21 @@ def _group(analysis: Analysis, which: int) -> parts.Group:
     )
 
 
-def _median(distribution: Distribution) -> Span:
+def _median(sample: Sample, distribution: Distribution) -> Span:
     """From where it lies if each mass is at the left of its cell, to where it lies if each is at the right."""
     order = distribution.lower.argsort()
     reached = distribution.masses[order].cumsum().searchsorted(0.5 - QUANTILE_TOLERANCE)
     low = np.append(distribution.lower[order], tail_start(distribution))[reached]
-    return Span(float(low), float(distribution.quantile(0.5)))
+    high = float(distribution.quantile(0.5))
+    # Non-detects join an exact value that ties with their limit, but may lie anywhere below it.
+    is_tied = low == high == distribution.atoms[0] and (sample.left < high).any()
+    return Span(float(sample.left.min() if is_tied else low), high)
 
 
-def _spread(distribution: Distribution) -> float:
-    """Between the quartiles of the mass that the data locate."""
-    if not len(distribution.atoms):
-        return 0.0
-    low, high = distribution.quantile(np.array([0.25, 0.75]) * (1 - distribution.tail_mass))
-    return float(high - low)
+def _spread(distributions: Sequence[Distribution]) -> float:
+    """Between the quartiles of the distinct values, so that a heap of non-detects counts once."""
+    atoms = np.unique(np.concatenate([each.atoms for each in distributions]))
+    return float(np.ptp(np.quantile(atoms, [0.25, 0.75], method="inverted_cdf"))) if len(atoms) else 0.0
 
 
 def _plugin(name: str, origin: Origin) -> parts.Plugin:

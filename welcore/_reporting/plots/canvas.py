@@ -120,8 +120,10 @@ def figure_of(
     if grid:
         _draw_grid(grid, parts.pop(0))
     for part, plots in zip(parts, rows, strict=True):
-        for ax, plot in zip(part.subplots(1, len(plots), squeeze=False).flat, plots, strict=True):
-            _draw(plot, ax, legend_below=True)
+        # A plot that is alone in the last row keeps to half of the width.
+        places = part.subfigures(1, len(plots) if size else max(len(plots), 2), squeeze=False).flat
+        for place, plot in zip(places, plots, strict=False):
+            _draw(plot, place.add_subplot(), legend_below=True)
     return figure
 
 

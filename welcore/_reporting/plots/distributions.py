@@ -42,17 +42,19 @@ class FitPlot:
 
     @property
     def caption(self) -> str:
-        labels, whose = names.group_labels(self.record.groups), names.population(self.record)
-        subject = (
-            f"The distribution of {names.name_of(self.record.measurement)} in "
-            f"{names.listed(labels[which] for which in self.shown)}{f' ({whose})' if whose else ''}"
-        )
-        if self.shown[0] > 0:
-            return f"{subject}, drawn in the same way."
+        labels = names.group_labels(self.record.groups)
+        shown = names.listed(labels[which] for which in self.shown)
+        return f"{self._subject(shown)}, drawn in the same way." if self.shown[0] else self.caption_for(shown)
+
+    def caption_for(self, groups: str) -> str:
         return (
-            f"{subject}, from the group's own data (thin line) and from all groups under the model (thick line). "
-            f"They differ by chance and by misfit.{'' if isinstance(self.bands, str) else _ABOUT_BAND}"
+            f"{self._subject(groups)}, from the group's own data (thin line) and from all groups under the model "
+            f"(thick line). They differ by chance and by misfit.{'' if isinstance(self.bands, str) else _ABOUT_BAND}"
         )
+
+    def _subject(self, groups: str) -> str:
+        whose = names.population(self.record)
+        return f"The distribution of {names.name_of(self.record.measurement)} in {groups}{f' ({whose})' * bool(whose)}"
 
     def draw(self, ax: Axes) -> list[Artist]:
         scale, alone = Scale.of(self.npmle), len(self.shown) == 1

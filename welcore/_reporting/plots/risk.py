@@ -15,7 +15,7 @@ from welcore._reporting.plots.lettering import plot_labels, plot_text
 from welcore._reporting.plots.scale import Scale
 from welcore._reporting.record import Record
 
-_MOST_WITH_LIMITS = 4
+_MOST_WITH_LIMITS = 3
 _LONGEST_SETTING = 110
 
 
@@ -88,7 +88,7 @@ class RiskPlot:
         if self.limits is None:
             return [remark("no limits: they need the bootstrap")]
         if len(self.shown) > _MOST_WITH_LIMITS:
-            return []
+            return [remark("limits are not drawn for so many groups")]
         for which, low, high in zip(self.shown, self.limits[0].T, self.limits[1].T, strict=True):
             ax.fill_between(self.x, low, high, linewidth=0, gid="limits", facecolor=COLOURS[which], alpha=BAND_OPACITY)
         colour = COLOURS[self.shown[0]] if len(self.shown) == 1 else GREY

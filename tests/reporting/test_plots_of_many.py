@@ -1,0 +1,99 @@
+"""The forest plot, and plots with more groups or with covariates."""
+
+import math
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from records import adjusted
+
+import welcore
+from welcore._reporting.plots.canvas import show
+from welcore._results.plotting import forest_plot
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+def points(ax, gid):
+    return [line.get_xydata() for line in ax.findobj(lambda artist: artist.get_gid() == gid)]
+
+
+def legend(ax):
+    return " ".join(" ".join(text.get_text() for text in ax.get_legend().get_texts()).split())
+
+
+def test_each_odds_ratio_is_on_the_row_with_its_name(ax):
+    show(forest_plot(adjusted(slope=0.5, unadjusted=1.0)), ax)
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    marks = {names[round(y)]: x for ((x, y),) in points(ax, "ratio")}
+    slopes = {"lead, per doubling": math.log(2) / 2, "age": 0.03, "smoking=former": 0.2, "smoking=now": 0.9}
+    assert marks == pytest.approx({name: math.exp(slope) for name, slope in slopes.items()})
+    assert points(ax, "ratio-interval")[3][:, 0] == pytest.approx(np.exp([0.508, 1.292]), rel=1e-4)
+    assert [(x, round(y)) for ((x, y),) in points(ax, "unadjusted")] == [(pytest.approx(2), 0)]
+    assert ax.get_xscale() == "log"
+
+
+def test_a_model_with_no_odds_ratio_has_no_forest(biased, ax):
+    with pytest.raises(welcore.NotIdentifiedError, match="no odds ratios"):
+        biased.plot(ax, kind="forest")
+
+
+def test_the_risk_of_each_of_three_groups(three_groups, ax):
+    """At x = 1 the groups have 1/4, 2/3 and 1/2 of their subjects."""
+    three_groups.plot(ax, kind="risk", prevalence={"much": 0.1, "some": 0.3})
+    chances = np.array([0.6 / 4, 0.1 * 2 / 3, 0.3 / 2])
+    assert [curve[-1, 1] for curve in points(ax, "risk")] == pytest.approx(chances / chances.sum())
+    assert legend(ax).startswith("none much some")
+
+
+def test_the_risk_at_stated_covariates(survey, ax):
+    survey.plot(ax, kind="risk", prevalence=0.1, covariates={"age": 70}, stratum="north")
+    theta = dict(zip(survey.parameters, survey.fit.theta, strict=True))
+    ((x, risk),) = (curve.T for curve in points(ax, "risk"))
+    odds = np.exp(theta["alpha[north]"] + theta["beta"] * x + theta["age"] * 70) / 9
+    assert risk == pytest.approx(odds / (1 + odds))
+    assert "at age = 70, sex = f, stratum = north" in legend(ax)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"covariates": {"bmi": 1}}, "no covariate 'bmi', only age, sex"),
+        ({"covariates": {"sex": "x"}}, "no level 'x'"),
+        ({"covariates": {"age": "old"}}, "'age' must be a number"),
+        ({"covariates": {"age": [50, 60]}}, "one value of 'age'"),
+        ({"stratum": "east"}, "'north', 'south'"),
+    ],
+)
+def test_a_subject_who_cannot_be_drawn_is_refused(survey, ax, options, message):
+    with pytest.raises(welcore.DataError, match=message):
+        survey.plot(ax, kind="risk", **options)
+
+
+def test_curves_say_whom_they_describe(survey, ax):
+    assert "weighted to the population, all strata together, not adjusted" in legend(survey.plot(ax))
+
+
+def test_the_axis_has_the_measurements_name_and_unit(ax):
+    assert welcore.fit(welcore.load_example("nhanes")).plot(ax).get_xlabel() == "mercury (µg/L), log scale"
+
+
+def test_twelve_groups_can_be_told_apart(ax):
+    rng = np.random.default_rng(1)
+    welcore.fit(*(rng.normal(k / 10, 1, 60 + k) for k in range(12))).plot(ax)
+    lines = ax.findobj(lambda artist: str(artist.get_gid()).startswith("spmle"))
+    assert len({(line.get_color(), line.get_linestyle()) for line in lines}) == 12
+
+
+def test_the_report_from_python(three_groups, tmp_path):
+    assert three_groups.report(tmp_path / "report.html", confidence_level=0.9) is None
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page == three_groups.report(confidence_level=0.9)
+    for fact in ("The 3 groups differ", "90% interval", "Odds ratios against none", "in each group, from", "Holm"):
+        assert fact in page
+    assert "To repeat" not in page
