@@ -75,6 +75,8 @@ def test_a_missing_cell_is_never_dropped_in_silence(old, options, cell):
         ("50", "5o", {"covariates": "age"}, r"line 3, column 'Age': '5o' is not a number.*C\(age\)"),
         ("50", "50.5", {"covariates": "age"}, "line 3.*decimal"),
         ("f", "2020-01-31", {"covariates": "sex"}, "line 3.*is a date"),
+        ("f", "#N/A", {"covariates": "sex"}, "line 3.*spreadsheet's error"),
+        ("A", "#REF!", {"cluster": "psu"}, "line 3.*spreadsheet's error"),
         ("3", "-3", {"weight": "wt"}, "line 4, column 'wt': '-3' is negative"),
         ("", "", {"covariates": "age + g"}, "'g' is already named by group="),
         ("", "", {"covariates": "age + sexx"}, "did you mean 'sex'"),

@@ -105,6 +105,7 @@ def test_a_nondetect_keeps_a_limit_of_its_own():
         ("v\n<LOD\n<LOQ\n2\n", {"limit": 0.5}, "different limits"),
         ("v,q\n0,ND\n2,\n", {"qualifier": "q"}, "limit of 0"),
         ("v,q\n0.4,ND\n2,\n", {"qualifier": "q", "limit": 0.5}, "a higher one"),
+        ("v,condition,lim\n,Present Above Quantification Limit,9\n2,,\n", {"limit": "lim"}, "qualifier='condition'"),
         ("v,remark\n0.5,<\n2,\n", {}, "qualifier='remark'"),
         ("v,ZnCen\n0.5,TRUE\n2,FALSE\n", {}, "status='ZnCen'"),
     ],
@@ -112,6 +113,13 @@ def test_a_nondetect_keeps_a_limit_of_its_own():
 def test_a_doubtful_reading_brings_a_warning(table, options, message):
     with pytest.warns(WelcoreWarning, match=message):
         read(table, value="v", **options)
+
+
+def test_picking_a_unit_does_not_lose_nondetects_in_silence():
+    table = "v,unit\n<1,\n2,mg\n3,g\n"
+    with pytest.warns(WelcoreWarning, match=r"line 2.*where='unit='"):
+        read(table, value="v", where="unit=mg")
+    assert rows(table, value="v", where={"unit": ["mg", ""]}) == [(-inf, 1), (2, 2)]
 
 
 def test_one_limit_is_not_both_ends_of_the_range():

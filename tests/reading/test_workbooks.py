@@ -124,6 +124,11 @@ def test_errors_and_uncalculated_formulas_as_other_programs_write_them(cell, pat
         read(data, left="a", right="b")
 
 
+def test_an_uncalculated_formula_is_no_label():
+    with pytest.raises(DataError, match=r"line 3, column 'g'.*recalculate"):
+        read(workbook(Data=[["g", "x"], ["a", 1], ["=A2", 2]]), group="g", value="x")
+
+
 def test_saved_results_are_read():
     data = workbook(Data=[["x"], ["=0"], ["=7"]])
     assert rows(rewritten(data, r"<f>(\d)</f>(<v ?/>|<v></v>)", r"<f>\1</f><v>\1</v>"), value="x") == [(0, 0), (7, 7)]

@@ -15,7 +15,7 @@ from welcore._reading.layouts import Rows, rows_from_ends, rows_from_values
 from welcore._reading.names import find_measurement
 from welcore._reading.notation import plain_notation, read_notation
 from welcore._reading.options import Options
-from welcore._reading.overlooked import overlooked
+from welcore._reading.overlooked import lost_by_unit, overlooked
 from welcore._reading.scale import Scale, find_scale
 from welcore._reading.subjects import merge_periods, merge_visits, refuse_repeats
 from welcore._reading.table import Column, Gap, Table
@@ -51,7 +51,7 @@ def assemble(table: Table, options: Options) -> Samples:
         chosen = np.flatnonzero((groups.codes == code) & kept)
         sample = _sample(label, rows, traits, chosen, _any_column(table), options.scheme)
         samples[label] = with_names(sample, measurement, headings)
-    for doubt in [*rows.doubts, *overlooked(used, options, (rows.left != rows.right)[~dropped])]:
+    for doubt in [*rows.doubts, *overlooked(used, options, rows.left[~dropped], rows.right[~dropped])]:
         warn(doubt)
     return samples
 
@@ -61,11 +61,14 @@ def _any_column(table: Table) -> Column:
 
 
 def _keep_where(table: Table, options: Options) -> tuple[Table, int]:
-    kept = np.ones(len(_any_column(table).cells), dtype=np.bool_)
-    for name, values in options.where.items():
-        kept &= rows_with(table.columns[name], values, exact=options.exact_labels)
+    if not options.where:
+        return table, 0
+    met = {name: rows_with(table.columns[name], of, exact=options.exact_labels) for name, of in options.where.items()}
+    kept = np.logical_and.reduce(list(met.values()))
     if not kept.any():
         raise DataError("where: no row meets all the conditions")
+    for doubt in lost_by_unit(table, met):
+        warn(doubt)
     return table.keep(kept), int((~kept).sum())
 
 

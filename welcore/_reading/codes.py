@@ -26,9 +26,11 @@ _LOWER_LIMIT = (
 )
 _NONDETECT = re.compile(
     rf"<? ?(n\.? ?d|u|uj|b[dqr]l|bm[dr]l|blq|bl?lo[dq]|(non|not|un)[ -]?detect(ed|able)?)\.?"
-    rf"|(<|below|less than) ?(the )?({_LOWER_LIMIT})|lt|l?lo[dq]"
+    rf"|(<|(present )?below|less than) ?(the )?({_LOWER_LIMIT})|lt|l?lo[dq]"
 )
-_ABOVE_RANGE = re.compile(r"(>|above) ?(ulo?q|loq|range)|alq|aloq|aql|gt|tntc")
+_ABOVE_RANGE = re.compile(
+    r"(>|(present )?above) ?(ulo?q|loq|(operating )?range|quantification limit)|alq|aloq|aql|gt|tntc"
+)
 
 
 @attrs.frozen

@@ -19,6 +19,7 @@ MAX_GROUPS = 1000
 MISSING, NOT_PICKED = -1, -2
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\ufeff"))
+_SHEET_ERRORS = frozenset({"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"})
 _WHOLE_NUMBER = re.compile(r"^(-?\d+)\.0$")
 
 
@@ -64,12 +65,14 @@ def read_groups(column: Column, reference: Any, picked: Sequence[Any] | None, *,
 
 def read_labels(column: Column, *, exact: bool) -> Labels:
     """Each row's category, and "" where it is missing."""
+    _refuse_errors(column)
     label_of = _labels_of_cells(column, Counter(column.cells), exact=exact)
     return np.array([label_of.get(cell, "") for cell in column.cells], dtype=np.str_)
 
 
 def read_identifiers(column: Column) -> Labels:
     """As `read_labels`, but a1 and A1 are two subjects, and so are two codes with one label."""
+    _refuse_errors(column)
     text_of = {cell: "" if is_missing(cell) else spelling(cell) for cell in set(column.cells)}
     return np.array([text_of[cell] for cell in column.cells], dtype=np.str_)
 
@@ -111,6 +114,11 @@ def spelling(cell: Cell) -> str:
         return text
     text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
     return _WHOLE_NUMBER.sub(r"\1", text)
+
+
+def _refuse_errors(column: Column) -> None:
+    if not _SHEET_ERRORS.isdisjoint(column.cells):
+        column.refuse(column.flags(_SHEET_ERRORS.__contains__), "is a spreadsheet's error: mend it, or leave it blank")
 
 
 def _labels_of_cells(

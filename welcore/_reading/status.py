@@ -143,8 +143,12 @@ def _refusal(column: Column, present: list[_Code]) -> DataError:
     fitting = [name for name in CODINGS if set(codes) <= _meanings(name, column).keys()]
     if fitting:
         choices = [f"coding={name!r} ({CODINGS[name].meaning})" for name in fitting]
-        choices += ["codes='1:<,0:=' (1 below the value, 0 detected)"] * ("nondetect" in fitting)
-        return DataError(f"{holds}, which is ambiguous: pass {' or '.join(choices)}")
+        usual = ""
+        if "cnsr" in column.name.lower() and "censored" in fitting:
+            usual = ". A CDISC data set takes coding='censored'"
+        elif "nondetect" in fitting:
+            usual = ". If 1 or TRUE marks a non-detect, which lies below its limit, pass codes='1:<,0:='"
+        return DataError(f"{holds}, which is ambiguous: pass {' or '.join(choices)}{usual}")
     if all(qualifier_meaning(code) is not None for code in codes):
         return DataError(f"{holds}, which are qualifiers: name it with qualifier=..., beside value=...")
     row = next(row for row, cell in enumerate(column.cells) if _Code.of(cell, column.labels).code not in ("", "0", "1"))

@@ -12,7 +12,7 @@ import numpy as np
 from welcore._data.errors import DataError, warn
 from welcore._reading.files import ods, xlsx
 from welcore._reading.files.content import reading_as, refuse_size
-from welcore._reading.files.sheets import Overlay
+from welcore._reading.files.sheets import UNCALCULATED, Overlay
 from welcore._reading.groups import listed, quoted
 from welcore._reading.header import HEADER_SEARCH_ROWS, Header, find_header, is_blank, refuse_totals
 from welcore._reading.headings import name_key
@@ -39,6 +39,10 @@ def read_workbook(data: bytes, wanted: Sequence[str], sheet: str | None) -> Tabl
         refuse_totals(body[-1], body, place.format(lines[-1]))
     numbers = np.array(lines, dtype=np.int64)
     table = header.table(lambda title, at: Column(title, [as_cell(row[at]) for row in body], numbers, place))
+    for column in table.columns.values():
+        if UNCALCULATED in column.cells:
+            advice = "cannot be read: open the workbook in a spreadsheet program, recalculate it and save it"
+            column.refuse(column.flags(lambda cell: cell == UNCALCULATED), advice)
     if name not in overlays and any("" in column.cells for column in table.columns.values()):
         warn("in this format a cell with an error, such as #DIV/0!, is read as a blank: save as .xlsx to rule that out")
     return table

@@ -45,7 +45,7 @@ def test_a_nondetect_that_ties_with_a_detect_brings_a_warning(coding, flag, advi
 
 def test_any_positive_cnsr_is_censored():
     table = "AVAL,CNSR\n2,0\n3,1\n4,2\n5,0\n7,0\n"
-    with pytest.raises(DataError, match=r"pass coding='censored' \([^)]*\)$"):
+    with pytest.raises(DataError, match="CDISC data set takes coding='censored'"):
         read(table, time="AVAL", status="CNSR")
     assert masses(read(table, time="AVAL", status="CNSR", coding="censored")["all"]) == pytest.approx([0.2, 0.4, 0.4])
     with pytest.raises(DataError, match=r"line 4.*codes="):
