@@ -110,7 +110,8 @@ def _repeats(column: Column) -> str | None:
 
 def _above_range(column: Column) -> str | None:
     if marks := sorted(code for code in _codes(column) if qualifier_meaning(code) == ABOVE):
-        return f"rows with {listed(marks)} in {quoted(column.name)} are read as non-detects: pass qualifier={column.name!r}"
+        problem = f"rows with {listed(marks)} in {quoted(column.name)} are read as non-detects"
+        return f"{problem}: pass qualifier={column.name!r}"
     return None
 
 
