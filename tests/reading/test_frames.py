@@ -101,6 +101,11 @@ def test_float32_beside_float64(frame, step, narrow):
     assert masses(sample) == pytest.approx([0.4, 0.6])
 
 
+def test_float32_beside_float64_at_two_visits():
+    sample = Sample.interval_case2(np.array([0.2, 0.7], dtype=np.float32), [0.7, 1.4], [1, 1], counts=[2, 3])
+    assert masses(sample) == pytest.approx([0.4, 0.6])
+
+
 def test_an_exact_value_stays_exact_when_one_end_was_widened():
     values = np.array([0.7, 0.1], dtype=np.float32)
     assert Sample(values, values.astype(np.float64)).scheme == "complete"

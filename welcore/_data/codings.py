@@ -6,6 +6,7 @@ import numpy as np
 
 from welcore._data.columns import (
     as_codes,
+    as_ends,
     as_finite,
     as_flags,
     refuse_rows,
@@ -51,6 +52,7 @@ def current_status(time: Any, delta: Any, *, may_be_empty: bool = False) -> Ends
 
 
 def interval_case2(first: Any, second: Any, delta: Any) -> Ends:
+    first, second = as_ends(first, second, ("first", "second"))
     first, second = as_finite(first, "first"), as_finite(second, "second")
     delta = as_codes(delta, "delta", {1: "between the visits", 2: "after the second", 3: "by the first"})
     require_rows(first=first, second=second, delta=delta)

@@ -80,9 +80,9 @@ def match_float32(values: Floats, widened: Floats) -> Floats:
     return result
 
 
-def as_ends(left: Any, right: Any) -> tuple[Floats, Floats]:
+def as_ends(left: Any, right: Any, names: tuple[str, str] = ("left", "right")) -> tuple[Floats, Floats]:
     """Both ends as floats. If only one came as float32, equal ends must not overlap by its rounding."""
-    low, high = as_floats(left, "left"), as_floats(right, "right")
+    low, high = as_floats(left, names[0]), as_floats(right, names[1])
     narrow = [np.asarray(end).dtype == np.float32 for end in (left, right)]
     if narrow == [True, False]:
         low = widen_float32(low.astype(np.float32))

@@ -16,20 +16,17 @@ from welcore._data.columns import (
     as_counts,
     as_ends,
     as_flags,
-    as_floats,
-    as_labels,
-    as_weights,
     refuse_rows,
     require_rows,
     require_same_length,
-    row_name,
     warn_of_indexes,
 )
 from welcore._data.covariates import Columns, Covariates
 from welcore._data.errors import DataError
 from welcore._data.frozen import Bools, Floats, Frozen, FrozenMapping, Ints
+from welcore._data.optional_columns import check_scheme, covariate_columns, extra_columns, label_column, weight_column
 from welcore._data.ranks import Ranks, rank_rows
-from welcore._data.schemes import BUILTIN_SCHEMES, EXACT, INTERVAL, Kinds, infer_scheme, row_kinds
+from welcore._data.schemes import EXACT, INTERVAL, Kinds, infer_scheme, row_kinds
 
 # The optional columns that say how each row was sampled.
 DESIGN_ROLES = ("strata", "weights", "clusters", "design_strata")
@@ -126,7 +123,7 @@ class Sample(Frozen):
             kinds = np.full(len(left), INTERVAL, dtype=np.uint8)
             kinds[observed] = row_kinds(left[observed], right[observed])
         if scheme is not None:
-            _check_scheme(scheme, kinds, counts)
+            check_scheme(scheme, kinds, counts)
         self._store(
             left=left,
             right=right,
@@ -134,12 +131,12 @@ class Sample(Frozen):
             right_open=right_open,
             n=n,
             scheme=scheme or infer_scheme(kinds[observed]),
-            extra=_extra_columns(extra, scheme, left),
-            covariates=_covariate_columns(covariates, left),
-            strata=_label_column(strata, "strata", left),
-            weights=_weight_column(weights, counts),
-            clusters=_label_column(clusters, "clusters", left),
-            design_strata=_label_column(design_strata, "design_strata", left),
+            extra=extra_columns(extra, scheme, left),
+            covariates=covariate_columns(covariates, left),
+            strata=label_column(strata, "strata", left),
+            weights=weight_column(weights, counts),
+            clusters=label_column(clusters, "clusters", left),
+            design_strata=label_column(design_strata, "design_strata", left),
             _measurement=Measurement(),
             _headings=FrozenMapping(),
             _kinds=kinds,
@@ -243,64 +240,6 @@ class Sample(Frozen):
         """
         warn_of_indexes(exams=exams, delta=delta)
         return cls(*codings.partly_interval(exact, exams, delta), counts=counts, **study)
-
-
-def _check_scheme(scheme: str, kinds: Kinds, counts: Ints) -> None:
-    if not isinstance(scheme, str) or not scheme:
-        raise DataError(f"scheme must be a name, not {scheme!r}")
-    if scheme in BUILTIN_SCHEMES:
-        misfits = np.flatnonzero((kinds & BUILTIN_SCHEMES[scheme] == 0) & (counts > 0))
-        if misfits.size:
-            raise DataError(f"scheme: {row_name(misfits[0])} is censored in a way that {scheme!r} does not allow")
-
-
-def _extra_columns(extra: Mapping[str, ArrayLike] | None, scheme: str | None, left: Floats) -> Mapping[str, Any]:
-    if extra is None:
-        return FrozenMapping()
-    if not isinstance(extra, Mapping):
-        raise DataError(f"extra must map names to columns, not be a {type(extra).__name__}")
-    if extra and (scheme is None or scheme in BUILTIN_SCHEMES):
-        raise DataError("extra needs the scheme of a plugin that uses it: the built-in schemes would ignore it")
-    columns = {}
-    for name, values in extra.items():
-        label = f"extra[{name!r}]"
-        column = np.array(values)
-        is_text = column.dtype.kind in "OU" and all(isinstance(value, str) for value in column.flat)
-        if is_text and column.ndim == 1:
-            column = column.astype(str)
-        else:
-            column = as_floats(values, label)
-            refuse_rows(np.isnan(column), label, column, "not a number")
-        require_same_length(left=left, **{label: column})
-        columns[name] = column
-    return FrozenMapping(columns)
-
-
-def _covariate_columns(covariates: Columns | None, left: Floats) -> Covariates | None:
-    if covariates is None:
-        return None
-    columns = Covariates.of(covariates)
-    for name, column in columns.items():
-        require_same_length(left=left, **{f"covariates[{name!r}]": column})
-    return columns or None
-
-
-def _label_column(values: ArrayLike | None, name: str, left: Floats) -> Labels | None:
-    if values is None:
-        return None
-    labels = as_labels(values, name)
-    require_same_length(left=left, **{name: labels})
-    return labels
-
-
-def _weight_column(values: ArrayLike | None, counts: Ints) -> Floats | None:
-    if values is None:
-        return None
-    weights = as_weights(values)
-    require_same_length(left=counts, weights=weights)
-    if not weights[counts > 0].any():
-        raise DataError("the sample is empty: weights are all 0")
-    return weights
 
 
 def as_sample(data: Any, name: str) -> Sample:
