@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from designs import SCHEMES, censor
-from npmle_shapes import HARD_SHAPES, on_a_grid, with_counts
+from npmle_shapes import HARD_SHAPES, narrow_and_wide, on_a_grid, with_counts
 
 from welcore_builtin.providers import _closed_forms, _compiled
 from welcore_builtin.providers._kernels import pooling, resamples
@@ -51,3 +51,8 @@ def test_isotonic_regression(assert_same_digits):
     rng = np.random.default_rng(3)
     for rows in 20, 300:
         assert_same_digits(censor(rng.exponential(1, rows), "current-status", rng), rng, _closed_forms.Isotonic())
+
+
+def test_a_sample_large_enough_for_local_repairs_of_a_step(assert_same_digits):
+    rng = np.random.default_rng(4)
+    assert_same_digits(narrow_and_wide(8_000, rng), rng)

@@ -84,6 +84,18 @@ def evaluate(rows: Rows, point: Point, scratch: Scratch) -> bool:
 
 
 @kernel
+def find_starved_cells(rows: Rows, point: Point, holders: Floats) -> None:
+    """Fill in, for each cell, how many of the inner rows that hold it are all but impossible."""
+    fill(holders, 0.0)
+    for i in range(len(rows.weight)):
+        if point.information.link[i] * rows.weight[i] > _STARVED * _STARVED:
+            holders[rows.start[i]] += 1
+            holders[rows.stop[i]] -= 1
+    for j in range(len(holders) - 1):
+        holders[j + 1] += holders[j]
+
+
+@kernel
 def _accumulate(masses: Floats, rounded: Floats, lost: Floats) -> None:
     """Cumulative sums and what rounding took from them: a mass of 1e-9 would otherwise keep 7 digits."""
     total = error = rounded[0] = lost[0] = 0.0

@@ -14,7 +14,7 @@ _ELIMINATION_BUDGET = 40
 _SMALL = 40
 _MAX_ITERATIONS = 1000
 # The weight of the second preconditioner: enough to rescue the first, and too little to disturb it.
-_EM_SHARE = 0.1
+_EM_SHARE = 0.5
 
 
 @inlined

@@ -8,17 +8,19 @@ from welcore_builtin.providers._kernels.cells import Rows
 from welcore_builtin.providers._kernels.likelihood import (
     Point,
     evaluate,
+    find_starved_cells,
     optimality_gap,
     point_at,
     remove_doubtful_atoms,
 )
-from welcore_builtin.providers._kernels.step import newton_step
+from welcore_builtin.providers._kernels.step import LEAST_SHARE, borrow, newton_step
 
 _MAX_STEPS = 300
 _HASTY_STEPS = 12
 _SHORTEST_STEP = 1e-9
 _ROUNDING = 1e-15
 _MAX_CLEANINGS = 2
+_MANY_CELLS = 2_000
 
 
 @kernel
@@ -71,16 +73,31 @@ def _line_search(rows: Rows, point: Point, step: Floats, origin: Floats, scratch
     copy(point.masses, origin)
     rise = dot(point.slope, step)
     length = 1.0 if rise > 0 else 0.0
+    may_spare = len(step) > _MANY_CELLS
     while length > 0:
         for j in range(len(step)):
             point.masses[j] = origin[j] + length * step[j]
-        if evaluate(rows, point, scratch) and dot(point.slope, step) > -0.9 * rise:
+        is_possible = evaluate(rows, point, scratch)
+        if is_possible and dot(point.slope, step) > -0.9 * rise:
             return length
-        length = length / 2 if length > _SHORTEST_STEP else 0.0
+        if may_spare and not is_possible:
+            _spare_starved_rows(rows, point, origin, step, scratch.floats[0][: len(step) + 1])
+        else:
+            length = length / 2 if length > _SHORTEST_STEP else 0.0
+        may_spare = False
     copy(origin, point.masses)
     evaluate(rows, point, scratch)
     _em_step(rows, point, scratch)
     return 0.0
+
+
+@kernel
+def _spare_starved_rows(rows: Rows, point: Point, origin: Floats, step: Floats, room: Floats) -> None:
+    """Shorten `step` only where it leaves a row without mass. Among many rows there is always one."""
+    find_starved_cells(rows, point, room)
+    for j in range(len(step)):
+        room[j] = max(origin[j] * (1 - LEAST_SHARE), -step[j] * (room[j] == 0))
+    borrow(room, step)
 
 
 @inlined

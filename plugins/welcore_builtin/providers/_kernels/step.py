@@ -9,7 +9,7 @@ from welcore_builtin.providers._kernels.likelihood import Point
 from welcore_builtin.providers._kernels.linear import solve
 
 # A cell that is some row's only candidate must not be emptied, so one step leaves it at least this share of its mass.
-_LEAST_SHARE = 0.25
+LEAST_SHARE = 0.25
 # The slope at which an empty cell is worth filling.
 _UPWARD = TOLERANCE / 2
 # Releasing cells can cycle, so it ends after this many rounds. Pinning cannot.
@@ -56,7 +56,7 @@ def newton_step(point: Point, slack: float, thorough: bool, strict: bool, step: 
         if switched == 0:
             break
         if switched * _FEW < size and not strict:
-            _borrow(model.room, change)
+            borrow(model.room, change)
             break
 
     fill(step, 0.0)
@@ -89,7 +89,7 @@ def _model_on_candidates(point: Point, cells: Indices, scratch: Scratch) -> Mode
         is_candidate[j], masses[k], slope[k] = 1, point.masses[j], point.slope[j]
     information = restrict(point.information, is_candidate, beyond(scratch, 3, 0))
     for k in range(size):
-        room[k] = masses[k] * (1 - _LEAST_SHARE * (information.path[k] > 0))
+        room[k] = masses[k] * (1 - LEAST_SHARE * (information.path[k] > 0))
     return Model(masses, room, slope, information)
 
 
@@ -131,7 +131,7 @@ def _pin(room: Floats, free: Indices, change: Floats) -> None:
 
 
 @kernel
-def _borrow(room: Floats, change: Floats) -> None:
+def borrow(room: Floats, change: Floats) -> None:
     """Lift each `change` to its floor, at the cost of the next cells, or at the far end of those before."""
     owed = 0.0
     for turn in range(2 * len(change)):
