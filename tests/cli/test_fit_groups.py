@@ -84,3 +84,11 @@ def test_an_adjusted_analysis_from_the_file_to_the_report(run, role, held):
     page = Path("fit.html").read_text(encoding="utf-8")
     assert f"for a subject with {held}" in page
     assert "a prevalence of 0.05." in page
+
+
+def test_the_spline_is_resampled_only_on_request(run):
+    line = "fit --example cosmesis --estimator spline --json"
+    content = json.loads(run(f"{line} --report fit.html").stdout)
+    assert (content["estimator"], content["bootstrap"]) == ("spline", None)
+    assert "--seed" not in Path("fit.html").read_text(encoding="utf-8")
+    assert json.loads(run(f"{line} --resamples 3").stdout)["bootstrap"]["n_resamples"] == 3

@@ -127,6 +127,8 @@ def _with_slope(given, **changes):
     ("given", "reason"),
     [
         (record({"case": 0.19}, equality_test=chi_squared(0.04)), "two approximations"),
+        (record({"case": 0.1}, estimator="spline", equality_test=chi_squared(0.003)), "each group lies beyond it"),
+        (record({"case": 0.3}, estimator="spline", equality_test=chi_squared(0.2)), "run on beyond it"),
         (record({"case": 0.2}, equality_test=chi_squared(0.06)), "either side of 5%"),
         (record({"case": 0.3}, equality_test=chi_squared(0.06, 2)), "asking more costs it power"),
         (record({"a": 0.18, "b": 0.18}, equality_test=chi_squared(0.04, 2)), "pools the evidence of all 2"),

@@ -151,7 +151,7 @@ def test_the_test_plot_holds_every_resample(visited, ax):
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"kind": "band"}, welcore.DataError, "fit, forest, risk"),
+        ({"kind": "band"}, welcore.DataError, "fit, density, forest"),
         ({"ax": "risk"}, welcore.DataError, "ax must be"),
         ({"sample": 2}, welcore.DataError, "'control', 'case'"),
         ({"prevalence": 0.1}, welcore.DataError, "kind='risk'"),

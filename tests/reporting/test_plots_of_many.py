@@ -1,4 +1,4 @@
-"""The forest plot, and plots with more groups or with covariates."""
+"""The forest plot, and plots with more groups, with covariates or of the spline."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from records import adjusted
+from scipy.integrate import trapezoid
 
 import welcore
 from welcore._reporting.plots.canvas import show
@@ -97,3 +98,34 @@ def test_the_report_from_python(three_groups, tmp_path):
     for fact in ("The 3 groups differ", "90% interval", "Odds ratios against none", "in each group, from", "Holm"):
         assert fact in page
     assert "To repeat" not in page
+
+
+@pytest.fixture(scope="module")
+def spline():
+    return welcore.fit(welcore.load_example("cosmesis"), estimator="spline")
+
+
+def test_the_splines_curve_and_limits_are_drawn_over_the_npmle(spline, ax):
+    spline.plot(ax, sample=1, confidence_level=0.8)
+    ((x, height),) = (curve[1:-1].T for curve in points(ax, "spmle-1"))
+    assert height == pytest.approx(spline.cdf_interval(x=x, sample=1).estimate, abs=2e-3)
+    assert points(ax, "npmle-1")
+    (area,) = ax.findobj(lambda artist: artist.get_gid() == "band")
+    corner = area.get_paths()[0].get_extents()
+    assert corner.y1 == pytest.approx(spline.cdf_interval(0.8, x=corner.x1, sample=1).high)
+    assert "80% pointwise limits" in legend(ax)
+
+
+@pytest.mark.parametrize(("spread", "scale"), [(0.3, "linear"), (2, "log")])
+def test_the_area_under_a_density_is_one_on_either_scale(spread, scale, ax):
+    rng = np.random.default_rng(1)
+    samples = rng.lognormal(0, spread, 300), rng.lognormal(spread / 2, spread, 200)
+    model = welcore.model("logistic", basis=scale)
+    welcore.fit(*samples, estimator="spline", model=model).plot(ax, kind="density")
+    areas = [trapezoid(y, np.log(x) if scale == "log" else x) for x, y in (each.T for each in points(ax, "density"))]
+    assert (ax.get_xscale(), areas) == (scale, pytest.approx([1, 1], abs=0.02))
+
+
+def test_the_weighted_estimator_has_no_density(three_groups, ax):
+    with pytest.raises(welcore.NotIdentifiedError, match="spline"):
+        three_groups.plot(ax, kind="density")

@@ -54,15 +54,15 @@ def test_each_pair_is_the_second_against_the_first():
 
 def test_twelve_groups_stay_legible():
     said = text(TWELVE)
-    assert len(said.splitlines()) <= 80
+    assert len(said.splitlines()) <= 65
     assert max(map(columns, said.splitlines())) <= 100
     assert "site 4 differs from all others site 5 differs from site 4" in prose(said)
     assert "alpha[" not in said
 
 
-def test_a_page_has_all_66_pairs():
+def test_a_page_has_all_11_slopes_and_all_66_pairs():
     page = ElementTree.fromstring(render("notebook.html", summary=summarise(TWELVE)))
-    assert len(page.findall(".//details//tbody/tr")) == 66
+    assert [len(folded.findall(".//tbody/tr")) for folded in page.iter("details")] == [11, 66]
 
 
 def test_each_group_has_its_window():
@@ -109,8 +109,8 @@ def test_the_verdict_on_the_model(pvalue, level, verdict):
 
 @pytest.mark.parametrize(("p", "verdict"), [(0.02, "the slope differs"), (0.4, "no evidence that the slope differs")])
 def test_the_verdict_on_the_strata(p, verdict):
-    given = record({"case": 0.3}, strata=("n", "s", "w"), homogeneity_test=chi_squared(p, 2))
-    assert f"Across strata {verdict} among the 3 strata, p = {p:.3f}" in prose(text(given))
+    given = record({"case": 0.3}, strata=("n", "s", "w"), homogeneity_test=chi_squared(p, 1.829161))
+    assert f"{verdict} among the 3 strata, p = {p:.3f} (Wald test: 4.50 on 1.8 df)" in prose(text(given))
     assert "Each of 3 strata had its own intercept" in methods(given)
 
 
@@ -133,7 +133,7 @@ def test_how_far_a_spline_fit_moves():
     profile = Interval(0, 0, 0, 0.95, "likelihood-ratio")
     given = record({"case": 0.3}, estimator="spline", interval=profile, spline=Spline(5, others, np.array([9, 0.5])))
     assert (
-        "Sensitivity the density has 5 knots; with more knots and freer tails, beta is 0.2800 to 0.3700; "
+        "Sensitivity the density has 5 knots; with more knots or freer tails, beta is 0.2800 to 0.3700; "
         "the weighted estimator gives beta 0.5000"
     ) in prose(text(given))
     assert "Window" not in text(given)

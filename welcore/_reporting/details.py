@@ -143,7 +143,7 @@ def _window(record: Record) -> str:
     said = f"the model is fitted on {window_extent(record)}"
     if record.leaves_out:
         said += f"; this leaves out {left_out(record)}"
-    if record.theta_without_window is None:
+    if record.theta_without_window is None or len(_main(record)) > _MOST_QUOTED:
         return said
     moved = _values(record, record.theta_without_window)
     own = _values(record, [each.value.estimate for each in record.coefficients])
@@ -209,7 +209,7 @@ def _spline(record: Record) -> str | None:
     said = [f"the density has {names.counted(spline.knots, 'knot')}"]
     if spline.alternatives:
         moved = _widest_range(record, spline.alternatives.values()) or "the estimate does not move"
-        said.append(f"with {names.listed(spline.alternatives)}, {moved}")
+        said.append(f"with {' or '.join(spline.alternatives)}, {moved}")
     if spline.weighted_theta is not None:
         said.append(f"the weighted estimator gives {_values(record, spline.weighted_theta)}")
     return "; ".join(said)

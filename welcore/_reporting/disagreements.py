@@ -36,6 +36,12 @@ def _counts_shares(record: Record) -> bool:
     return test is not None and (test.degrees_of_freedom or 0) > len(record.slopes)
 
 
+def _counts_tails(record: Record) -> bool:
+    """The spline's test also compares the shares beyond the outermost ends, which its slope does not rest on."""
+    is_open = any(group.subjects.right_censored or group.subjects.left_censored for group in record.groups)
+    return record.estimator == "spline" and is_open
+
+
 def _slope_word(record: Record) -> str:
     return "odds ratio" if trends(record) else "slope"
 
@@ -44,6 +50,11 @@ def _difference_without_trend(record: Record) -> str | None:
     if not record.rejects(record.equality_test) or not record.slopes or _has_clear_slope(record):
         return None
     word = _slope_word(record)
+    if _counts_tails(record):
+        return (
+            f"The groups can differ without a clear trend. The {word} rests on the range that was observed. The test "
+            "of a difference also asks how much of each group lies beyond it."
+        )
     if _counts_shares(record):
         shares = ""
         if (
@@ -77,6 +88,11 @@ def _trend_without_difference(record: Record) -> str | None:
         return (
             f"Among {len(record.slopes)} {word}s, one can stand out by chance: its interval and p-value do not allow "
             "for the others, as the test of a difference does."
+        )
+    if _counts_tails(record):
+        return (
+            f"A trend can be clear when the test of a difference is not. The {word} rests on the range that was "
+            "observed, while the test takes the same trend to run on beyond it."
         )
     if _counts_shares(record):
         return (

@@ -33,7 +33,7 @@ def name_of_test(test: HypothesisTest) -> str:
 
 
 def evidence(test: HypothesisTest) -> str:
-    degrees = f" on {test.degrees_of_freedom} df" if test.degrees_of_freedom else ""
+    degrees = f" on {round(test.degrees_of_freedom, 1):g} df" if test.degrees_of_freedom else ""
     return (
         f"{numbers.p_equals(test.pvalue)} ({name_of_test(test)}: {numbers.number(test.statistic, digits=3)}{degrees})"
     )

@@ -93,7 +93,8 @@ def _spline(record: Record) -> list[str]:
     if _is_censored(record):
         given = "given the group and the covariates" if record.terms else "within each group"
         found.append(f"Censoring was assumed to be independent of the measurement {given}.")
-        found.append("The model was assumed to hold for all values, including those that no subject's data locate.")
+    if any(group.subjects.right_censored or group.subjects.left_censored for group in record.groups):
+        found.append("Beyond the observed range, each group's share was allowed to depart from the model.")
     if record.spline and record.spline.alternatives:
         found.append(f"As a check, the fit was repeated with {names.listed(record.spline.alternatives)}.")
     return found

@@ -246,6 +246,10 @@ class Record:
         return first if all(other == first for other in others) else None
 
     @property
+    def is_on_log_scale(self) -> bool:
+        return self.shared_model is not None and self.shared_model.basis == "log"
+
+    @property
     def leaves_out(self) -> bool:
         return any(group.left_out for group in self.groups)
 

@@ -63,7 +63,8 @@ def odds_ratio_table(record: Record) -> Table | None:
     ]
     lead = f"Odds of {labels[1] if len(labels) == 2 else 'each group'} against {labels[0]}{title}"
     header = ("", "odds ratio", _interval_heading(record), "p-value", "unadjusted")
-    return Table.of(header, rows, " ".join([f"{lead}.", *about_covariates(record)]))
+    rest = ["The JSON and to_frame() have the model's coefficients."] * _only_repeats_odds_ratios(record)
+    return Table.of(header, rows, " ".join([f"{lead}.", *about_covariates(record), *rest]))
 
 
 def about_covariates(record: Record) -> list[str]:
@@ -106,7 +107,12 @@ def parameter_table(record: Record) -> Table:
         rows += [(f"odds ratio {ratio.per}", *_spaced(ratio.value), "") for ratio in rescaled]
     absent = [f"the {len(hidden):,} intercepts"] * bool(hidden) + ["the covariates' coefficients"] * bool(record.terms)
     footnote = f"The JSON and to_frame() also have {names.listed(absent)}." if absent else ""
-    return Table.of(("", "estimate", "std. error", _interval_heading(record), "p-value"), rows, footnote)
+    folded = "The model's coefficients" * _only_repeats_odds_ratios(record)
+    return Table.of(("", "estimate", "std. error", _interval_heading(record), "p-value"), rows, footnote, folded)
+
+
+def _only_repeats_odds_ratios(record: Record) -> bool:
+    return len(trends(record)) > _MOST_INTERCEPTS
 
 
 def _shows_derived(record: Record, derived: Derived, shown: Sequence[Coefficient]) -> bool:
@@ -149,6 +155,8 @@ def pair_tables(record: Record) -> list[Table | Facts]:
         f"{size if any(pair.differences for pair in record.pairs) else ''}"
         "Holm's p-value allows for the number of pairs."
     )
+    if record.interval is not None and record.interval.method == "likelihood-ratio":
+        footnote += " These intervals are normal, so they differ a little from the profile likelihood's above."
     if len(record.pairs) <= _MOST_PAIRS:
         return [Table.of(header, rows, footnote)]
     return [_differing(record, short), Table.of(header, rows, footnote, f"All {len(record.pairs):,} pairs")]

@@ -11,15 +11,17 @@ from welcore._data.frozen import Floats
 from welcore._data.study import group_index
 from welcore._inference.analysis import Analysis
 from welcore._inference.answers import Band, Interval
+from welcore._inference.estimate import Estimate
 from welcore._model.bounds import Bounds
 from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import Plot
 from welcore._reporting.plots.curves import WindowShape
+from welcore._reporting.plots.density import DensityPlot
 from welcore._reporting.plots.distributions import MOST_IN_DETAIL, FitPlot
 from welcore._reporting.plots.forest import ForestPlot
 from welcore._reporting.plots.inference import PROFILE_HEIGHT, NullPlot, ProfilePlot
 from welcore._reporting.plots.risk import RiskPlot
-from welcore._reporting.plots.scale import Scale
+from welcore._reporting.plots.scale import RESOLUTION, Scale
 from welcore._reporting.record import Record
 from welcore._results.record import record_of
 from welcore._results.risk_setting import RiskSetting
@@ -27,6 +29,7 @@ from welcore._results.risk_setting import RiskSetting
 # The options of each kind.
 _KINDS = {
     "fit": ("sample",),
+    "density": (),
     "forest": (),
     "risk": ("prevalence", "covariates", "stratum"),
     "profile": ("parameter",),
@@ -50,6 +53,8 @@ def plot_of(analysis: Analysis, kind: str, confidence_level: float, options: dic
         case "fit":
             labels = analysis.estimate.study.labels
             return fit_plot(analysis, record, range(len(labels)) if own[0] is None else [group_index(labels, *own)])
+        case "density":
+            return density_plot(analysis, record)
         case "forest":
             return forest_plot(record)
         case "risk":
@@ -63,18 +68,36 @@ def fit_plot(analysis: Analysis, record: Record, shown: Sequence[int]) -> FitPlo
     estimate, alone = analysis.estimate, shown[0] if len(shown) == 1 else None
     span = record.window.span if alone is None else record.groups[alone].window
     window = WindowShape(span, partial(estimate.window.weight, sample=alone))
-    return FitPlot(record, estimate.npmle, estimate.spmle, window, _bands(analysis, record, shown), shown)
-
-
-def _bands(analysis: Analysis, record: Record, shown: Sequence[int]) -> list[Band] | str:
-    """Or the reason that there are none."""
-    if analysis.estimate.slow_sample is not None:
-        return "none is known to hold for such data"
-    if analysis.resamples is None:
-        return "it needs the bootstrap"
+    pointwise = estimate.name == "spline" and analysis.resamples is None
+    bands: list[Band] | str
     if len(shown) > MOST_IN_DETAIL:
-        return "plot one group to see it"
-    return [analysis.curves[which].band(record.confidence_level) for which in shown]
+        bands = "plot one group to see it"
+    elif pointwise:
+        bands = [_pointwise_limits(estimate, record, which) for which in shown]
+    elif estimate.slow_sample is not None:
+        bands = "none is known to hold for such data"
+    elif analysis.resamples is None:
+        bands = "it needs the bootstrap"
+    else:
+        bands = [analysis.curves[which].band(record.confidence_level) for which in shown]
+    return FitPlot(record, estimate.npmle, estimate.spmle, window, bands, shown, pointwise)
+
+
+def _pointwise_limits(estimate: Estimate, record: Record, group: int) -> Band:
+    x = _fitted_span(estimate, record).points(RESOLUTION)
+    limits = estimate.curve_limits(group).cdf_interval(x, record.confidence_level)
+    return Band(x, limits.estimate, limits.low, limits.high, limits.confidence_level)
+
+
+def _fitted_span(estimate: Estimate, record: Record) -> Scale:
+    low, high = float(estimate.support[0]), float(estimate.support[-1])
+    return Scale(low, high, Scale.of(estimate.npmle, prefers_log=record.is_on_log_scale).logarithmic and low > 0)
+
+
+def density_plot(analysis: Analysis, record: Record) -> DensityPlot:
+    span = _fitted_span(analysis.estimate, record)
+    x = span.points(_CURVE_POINTS)
+    return DensityPlot(record, span, x, [analysis.estimate.density(x, which) for which in range(len(record.groups))])
 
 
 def forest_plot(record: Record) -> ForestPlot:
@@ -87,8 +110,7 @@ def forest_plot(record: Record) -> ForestPlot:
 def risk_plot(analysis: Analysis, record: Record, setting: RiskSetting) -> RiskPlot:
     """Over the values that the model was fitted on, and no further."""
     estimate = analysis.estimate
-    low, high, whole = float(estimate.support[0]), float(estimate.support[-1]), Scale.of(estimate.npmle)
-    span = Scale(low, high, whole.logarithmic and low > 0)
+    span = _fitted_span(estimate, record)
     x = setting.inside_domain(estimate, span.points(_CURVE_POINTS))
     risk, limits = setting.risk(estimate, x), None
     shown = [1] if len(record.groups) == 2 else list(range(len(record.groups)))
@@ -98,7 +120,7 @@ def risk_plot(analysis: Analysis, record: Record, setting: RiskSetting) -> RiskP
     return RiskPlot(
         record,
         shown,
-        scale=span if low < high else whole,
+        scale=span if span.low < span.high else Scale.of(estimate.npmle),
         x=x,
         risk=risk.value()[:, shown],
         limits=limits,

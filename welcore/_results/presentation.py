@@ -101,7 +101,7 @@ class Presentation:
         self,
         ax: Axes | None = None,
         *,
-        kind: Literal["fit", "forest", "risk", "profile", "test"] = "fit",
+        kind: Literal["fit", "density", "forest", "risk", "profile", "test"] = "fit",
         confidence_level: float = 0.95,
         sample: int | str | None = None,
         prevalence: Prevalence | None = None,
@@ -117,6 +117,7 @@ class Presentation:
             Where to draw. By default, on a new pyplot figure.
         kind : str
             - "fit": each group's own distribution beside the model's;
+            - "density": each group's density, from the spline estimator;
             - "forest": the odds ratios with their intervals;
             - "risk": the chance of each group at each value;
             - "profile": the likelihood ratio for one parameter;

@@ -20,14 +20,16 @@ from welcore._reporting.plots.lettering import plot_labels, plot_text
 from welcore._reporting.plots.scale import Scale
 from welcore._reporting.record import Record
 
-_ABOUT_BAND = " The band assumes the model, and is for the whole curve at once over the range that it spans."
 # With more groups than this on one axis, boxes and bands would hide the curves.
 MOST_IN_DETAIL = 3
 
 
 @attrs.frozen(eq=False)
 class FitPlot:
-    """The groups numbered in `shown`. `bands` is the reason that there are none, or one for each shown group."""
+    """The groups numbered in `shown`. `bands` is the reason that there are none, or one for each shown group.
+
+    Bands that are `pointwise` hold each value of the curve on its own, and not all at once.
+    """
 
     record: Record
     npmle: Sequence[Distribution]
@@ -35,10 +37,11 @@ class FitPlot:
     window: WindowShape | None
     bands: Sequence[Band] | str
     shown: Sequence[int]
+    pointwise: bool = False
 
     @property
     def legend_corner(self) -> str:
-        return curves.free_corner(Scale.of(self.npmle), [self.npmle[which] for which in self.shown])
+        return curves.free_corner(self._scale, [self.npmle[which] for which in self.shown])
 
     @property
     def caption(self) -> str:
@@ -49,15 +52,27 @@ class FitPlot:
     def caption_for(self, groups: str) -> str:
         return (
             f"{self._subject(groups)}, from the group's own data (thin line) and from all groups under the model "
-            f"(thick line). They differ by chance and by misfit.{'' if isinstance(self.bands, str) else _ABOUT_BAND}"
+            f"(thick line). They differ by chance and by misfit.{self._about_bands}"
         )
+
+    @property
+    def _scale(self) -> Scale:
+        return Scale.of(self.npmle, prefers_log=self.record.is_on_log_scale)
+
+    @property
+    def _about_bands(self) -> str:
+        if isinstance(self.bands, str):
+            return ""
+        if self.pointwise:
+            return " The limits assume the model, and are for each value on its own."
+        return " The band assumes the model, and is for the whole curve at once over the range that it spans."
 
     def _subject(self, groups: str) -> str:
         whose = names.population(self.record)
         return f"The distribution of {names.name_of(self.record.measurement)} in {groups}{f' ({whose})' * bool(whose)}"
 
     def draw(self, ax: Axes) -> list[Artist]:
-        scale, alone = Scale.of(self.npmle), len(self.shown) == 1
+        scale, alone = self._scale, len(self.shown) == 1
         labels = plot_labels([group.label for group in self.record.groups])
         labels[0] += " (reference)"
         has_cells = [self._draw_group(ax, scale, place) for place in range(len(self.shown))]
@@ -94,7 +109,8 @@ class FitPlot:
         if isinstance(self.bands, str):
             band = remark(f"no band: {self.bands}")
         else:
-            label = f"{numbers.level(self.bands[0].confidence_level)} simultaneous band"
+            kind = "pointwise limits" if self.pointwise else "simultaneous band"
+            label = f"{numbers.level(self.bands[0].confidence_level)} {kind}"
             band = Patch(facecolor=colour, alpha=BAND_OPACITY, label=label)
         return [
             Line2D([], [], color=INK, linewidth=0.8, label="the group's own data"),

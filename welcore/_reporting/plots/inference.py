@@ -45,7 +45,9 @@ class ProfilePlot:
         words = f"{numbers.level(self.interval.confidence_level)} interval: {limits}"
         span.set(facecolor=COLOURS[0], alpha=BAND_OPACITY, label=words)
         cutoff = ax.axhline(self.cutoff, color=COLOURS[0], linewidth=1, linestyle="--", gid="cutoff")
-        cutoff.set_label(f"cutoff {self.cutoff:.3g}" + f" (χ² scaled by {self.scale:.3g})" * (self.scale != 1))
+        cutoff.set_label(
+            f"cutoff {self.cutoff:.3g}" + f" (χ² scaled by {self.scale:.3g})" * (abs(self.scale - 1) > 0.005)
+        )
         ax.xaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
         ax.set(
             ylim=(0, top), xmargin=0, title="Likelihood-ratio profile", xlabel=name, ylabel="−2 log likelihood ratio"

@@ -28,11 +28,12 @@ class Scale:
     logarithmic: bool
 
     @classmethod
-    def of(cls, distributions: Sequence[Distribution]) -> "Scale":
+    def of(cls, distributions: Sequence[Distribution], *, prefers_log: bool = False) -> "Scale":
         """Every atom and finite end of a cell, with room for the cells that are open on one side."""
         atoms = np.concatenate([each.atoms for each in distributions])
         starts = np.concatenate([*(each.lower for each in distributions), [tail_start(d) for d in distributions]])
-        logarithmic = _is_crowded(distributions, atoms)
+        is_positive = bool(len(atoms) and atoms.min() > 0)
+        logarithmic = is_positive and (prefers_log or _is_crowded(distributions, atoms))
         shown = starts > (0 if logarithmic else -np.inf)
         ends = np.concatenate((atoms, starts[shown]))
         low, high = (float(ends.min()), float(ends.max())) if len(ends) else (0.0, 1.0)
@@ -79,7 +80,5 @@ def label_plainly(axis: Axis, low: float, high: float) -> None:
 
 
 def _is_crowded(distributions: Sequence[Distribution], atoms: Floats) -> bool:
-    if not len(atoms) or atoms.min() <= 0:
-        return False
     middles = [each.quantile((1 - each.tail_mass) / 2) for each in distributions if len(each.atoms)]
     return bool(min(middles) < _CROWDED * atoms.max())
