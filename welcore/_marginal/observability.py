@@ -1,8 +1,11 @@
 """How well a sample observes each x, and the weight that this leaves it where few subjects are observed."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
+from welcore._data.distribution import Distribution
 from welcore._data.errors import PluginError
 from welcore._data.frozen import Bools, Floats, Ints
 from welcore._data.sample import Sample, kinds_of
@@ -105,21 +108,25 @@ def _chance_seen(cells: Cells, hidden: Bools) -> Steps:
 
 def _stated_chance(cells: Cells, provider: Provider) -> Steps | None:
     """From a provider's `observability`, at the sample's own values and just past the last."""
-    own = getattr(provider, "observability", None)
     values = cells.sample.ranks.values
-    if own is None or not len(values):
+    if getattr(provider, "observability", None) is None or not len(values):
         return None
     x = np.append(values, np.nextafter(values[-1], np.inf))
     chance = np.ones((len(cells.masses), len(x)))
     for b in np.flatnonzero(cells.masses.any(axis=1)).tolist():
-        answer = call_provider(provider, own, cells.resample(b), cells.distribution(b), x.copy())
-        answer = call_provider(provider, np.asarray, answer, np.float64)
-        if answer.shape != x.shape or not (np.isfinite(answer).all() and answer.min() >= 0 and answer.max() > 0):
-            raise PluginError(
-                f"provider {provider.name!r}: observability must return a number of 0 or more for each x, not all 0"
-            )
-        chance[b] = answer / answer.max()
+        chance[b] = stated_observability(provider, cells.resample(b), cells.distribution(b), x)
     return Steps(values, chance)
+
+
+def stated_observability(provider: Any, sample: Sample, distribution: Distribution, x: Floats) -> Floats:
+    """Checked, and scaled to a maximum of 1."""
+    answer = call_provider(provider, provider.observability, sample, distribution, x.copy())
+    chance: Floats = call_provider(provider, np.asarray, answer, np.float64)
+    if chance.shape != x.shape or not (np.isfinite(chance).all() and chance.min() >= 0 and chance.max() > 0):
+        raise PluginError(
+            f"provider {provider.name!r}: observability must return a number of 0 or more for each x, not all 0"
+        )
+    return np.asarray(chance / chance.max())
 
 
 def _least_seen(cells: Cells, hidden: Bools) -> Floats:

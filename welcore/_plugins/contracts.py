@@ -16,12 +16,15 @@ class Provider(Protocol):
       that one raises `ConvergenceError`.
     - `npmle_batch(sample, counts, start) -> DistributionBatch`, the fast path. `counts` has a row for each resample,
       zeros included, and a column for each row of `sample`; `start` is the NPMLE of `sample` itself.
+    - `fractional_counts` (False by default): whether counts may be fractions, as sampling weights make them.
 
     And for a scheme that is not built in, whose likelihood the core does not know:
 
     - `loglik(sample, distribution) -> float`.
     - `covariance(sample, distribution, integrands)`, the q × q covariance of `distribution.masses @ integrands`,
       where `integrands` has a row for each atom. Without it only the bootstrap gives standard errors.
+    - `observability(sample, distribution, x)`, in proportion to the chance that a value at each x would have been seen.
+      The default window gives less weight where that is small.
     - `root_n` (False by default): whether (AS6) holds, which bands and the test (5.1) need.
     - `truncation(sample) -> (low, high)`, which opts in to the spline estimator. It promises that a row's likelihood
       is P(left < X ≤ right) / P(low < X ≤ high). Each end is a number, or has one for each row.

@@ -12,6 +12,8 @@ from welcore._data.frozen import Floats, Ints, read_only
 from welcore._data.sample import Sample
 from welcore._data.schemes import BUILTIN_SCHEMES, EXACT
 from welcore._marginal.certificate import CERTIFIED_GAP, certify
+from welcore._marginal.npmle import takes_fractions, weighted
+from welcore._marginal.observability import stated_observability
 from welcore._marginal.truncation import truncation_of
 from welcore._plugins.contracts import Provider
 from welcore._plugins.lookup import resolve_provider
@@ -72,10 +74,11 @@ class _Trial:
         return [rebuilt(sample) for sample in samples]
 
     def has_members(self) -> None:
-        for name in "npmle_batch", "loglik", "covariance", "truncation", "example_samples":
+        for name in "npmle_batch", "loglik", "covariance", "observability", "truncation", "example_samples":
             member = getattr(self.provider, name, None)
             require(member is None or callable(member), f"{name} must be a method")
-        require(isinstance(getattr(self.provider, "root_n", False), bool), "root_n must be True or False")
+        for name in "root_n", "fractional_counts":
+            require(isinstance(getattr(self.provider, name, False), bool), f"{name} must be True or False")
 
     def has_samples(self) -> str | None:
         untried = sorted(set(self.provider.schemes) - {sample.scheme for sample in self.samples})
@@ -125,6 +128,8 @@ def _valid_output(provider: Provider, sample: Sample) -> None:
     if sample.scheme in BUILTIN_SCHEMES:
         strays = np.setdiff1d(answer.atoms, sample.right)
         require(not strays.size, f"an atom is the right end of its cell, but no row ends at {strays[:3].tolist()}")
+    if getattr(provider, "observability", None) is not None and sample.scheme not in BUILTIN_SCHEMES:
+        stated_observability(provider, sample, answer, sample.ranks.values)
 
 
 def _row_order(provider: Provider, sample: Sample) -> None:
@@ -139,6 +144,10 @@ def _counts_equal_rows(provider: Provider, sample: Sample) -> None:
     repeated = rebuilt(sample, rows.repeat(counts), np.ones(counts.sum(), dtype=np.int64))
     counted = rebuilt(sample, rows, counts)
     _require_same(_solve(provider, counted), _solve(provider, repeated), "repeating rows in place of sample.counts")
+    if takes_fractions(provider):
+        weights = np.resize([1.0, 2.0, 3.0], len(sample.left))
+        whole = _solve(provider, rebuilt(sample, counts=sample.counts * weights.astype(np.int64)))
+        _require_same(whole, _solve(provider, weighted(sample, weights)), "the counts are scaled to fractions")
 
 
 def _input_untouched(provider: Provider, sample: Sample) -> None:

@@ -94,3 +94,14 @@ def test_the_command_line_gives_the_fit_of_the_library(tmp_path):
     assert_allclose(json.loads(output)["theta"], welcore.fit(samples, reference="female").theta)
     assert "welcore-truncation" in output
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_thin_early_risk_set_gets_less_weight():
+    # At the death at 1, 2 are at risk and all are alive. At the death at 3, 41 are at risk and half are alive.
+    # So the chances of being seen are as 2 to 82, and a fifth of the larger earns full weight.
+    sample = welcore.Sample(
+        [1, 3, 3, 4], [1, 3, 3, 4], counts=[1, 1, 19, 21], scheme="left-truncated", extra={"entry": [0, 0, 2, 2]}
+    )
+    exact = welcore.Sample.complete([1, 3, 4], counts=[5, 4, 3])
+    assert_allclose(welcore.fit(sample, exact).window.weight([1, 3, 4]), [(2 / 82) / 0.2, 1, 1])
+    assert_allclose(welcore.fit(sample, exact, window="common").window.weight([1, 3, 4]), 1)

@@ -38,6 +38,11 @@ class LifeTable:
         return np.column_stack((self.first_entry, np.where(tail_mass > 0, self.last_exit, np.inf)))
 
 
+def at_risk(follow_up: FollowUp, counts: Ints, times: Floats) -> Ints:
+    """The subjects who entered before each time, and had not left before it."""
+    return _totals(counts, follow_up.entry, times)[0] - _totals(counts, follow_up.exit, times)[0]
+
+
 def _totals(counts: Ints, values: Floats, times: Floats) -> tuple[Ints, Ints]:
     """The subjects whose value is below each time, and those whose value is at or below it."""
     order = values.argsort()

@@ -4,7 +4,7 @@ import numpy as np
 
 import welcore
 from welcore_truncation.follow_up import Floats, Ints, read_follow_up
-from welcore_truncation.life_table import LifeTable
+from welcore_truncation.life_table import LifeTable, at_risk
 from welcore_truncation.risk_set import require_unbroken
 
 
@@ -55,9 +55,9 @@ class DelayedEntry:
         """Greenwood's formula for `distribution.masses @ integrands`: the hazards are uncorrelated binomial shares."""
         table = LifeTable(read_follow_up(sample), sample.counts[None])
         columns = table.times.searchsorted(distribution.atoms)
-        events, at_risk = table.events[0, columns].astype(float), table.at_risk[0, columns].astype(float)
-        survivors = at_risk - events
-        variance = np.divide(events, at_risk * survivors, out=np.zeros_like(events), where=survivors > 0)
+        events, exposed = table.events[0, columns].astype(float), table.at_risk[0, columns].astype(float)
+        survivors = exposed - events
+        variance = np.divide(events, exposed * survivors, out=np.zeros_like(events), where=survivors > 0)
 
         terms = distribution.masses[:, None] * integrands
         later = terms[::-1].cumsum(axis=0)[::-1] - terms
@@ -67,6 +67,15 @@ class DelayedEntry:
     def truncation(self, sample: welcore.Sample) -> tuple[Floats, float]:
         """For the spline estimator: each subject is in the sample only because X exceeds the entry."""
         return read_follow_up(sample).entry, np.inf
+
+    def observability(self, sample: welcore.Sample, distribution: welcore.Distribution, x: Floats) -> Floats:
+        """The number at risk over the share still alive: it is in proportion to the chance of seeing a death at x."""
+        follow_up = read_follow_up(sample)
+        alive = distribution.sf(np.nextafter(x, -np.inf))
+        # Past the last death of all, the last subject's chance stands.
+        x = np.where(alive > 1e-12, x, distribution.atoms.max(initial=-np.inf))
+        alive = distribution.sf(np.nextafter(x, -np.inf))
+        return np.asarray(at_risk(follow_up, sample.counts[None], x)[0] / alive)
 
     def example_samples(self) -> list[welcore.Sample]:
         """For `welcore check`: one sample in continuous time, and one in whole units with many ties."""
