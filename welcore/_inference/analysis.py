@@ -22,7 +22,6 @@ from welcore._inference.workers import run_resamples
 from welcore._plugins.discovery import Origin
 
 _METHODS = ("normal", "sandwich", "percentile", "basic", "likelihood-ratio")
-_MUCH_SHORTER = 0.75
 
 
 @attrs.frozen
@@ -120,23 +119,14 @@ class Analysis(Frozen):
         """Theorem 3: for each parameter, the values whose profiled −2 ln r is within c₀ times the χ²₁ quantile."""
         estimate, cutoffs = self.estimate, self.ratio_cutoffs(confidence_level)
         low, high = np.transpose([estimate.profile.interval(j, cutoff) for j, cutoff in enumerate(cutoffs)])
-        interval = intervals.theta_interval(estimate, low, high, confidence_level, "likelihood-ratio")
-        if estimate.profiles_by_default:
-            return attrs.evolve(interval, scale=self.ratio_scale, standard_error=self.standard_error)
-        # (4.1) moves mass only among the atoms, so their hull bounds its interval however large c₀ is.
-        free, usual = (
-            estimate.parameters.bounds.to_free,
-            intervals.normal_interval(estimate, self.uncertainty, confidence_level),
-        )
-        found: tuple[str, ...] = ()
-        if (free(high) - free(low) < _MUCH_SHORTER * (free(usual.high) - free(usual.low))).any():
-            found = ("The likelihood-ratio interval is cut short by the few atoms in the window: prefer the default.",)
-        return attrs.evolve(interval, scale=self.ratio_scale, notes=found)
+        return intervals.ratio_interval(estimate, self.uncertainty, low, high, self.ratio_scale, confidence_level)
 
     def ratio_test(self, j: int, value: float) -> HypothesisTest:
         unscaled = self.estimate.profile.statistic(j, value)
         with np.errstate(divide="ignore"):
             statistic = float(unscaled / self.ratio_scale[j]) if unscaled else 0.0
+        if self.estimate.hull_bound[j]:
+            statistic = min(statistic, hypotheses.wald_statistic(self.estimate, self.uncertainty, j, value))
         pvalue = wald_pvalue(statistic, 1, self.uncertainty.degrees_of_freedom)
         method = "profile likelihood ratio" if self.estimate.profiles_by_default else "scaled likelihood ratio (4.1)"
         return HypothesisTest(statistic, pvalue, method, 1)

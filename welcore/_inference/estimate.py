@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import ClassVar, Protocol, Self
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
-from welcore._data.frozen import Floats, Frozen
+from welcore._data.frozen import Bools, Floats, Frozen
 from welcore._data.study import Part, Study
 from welcore._inference.answers import HypothesisTest, Interval
 from welcore._inference.curves import curve_grid
@@ -149,6 +150,11 @@ class Estimate(Frozen, ABC):
     @property
     def sensitivity(self) -> Sensitivity:
         return Sensitivity()
+
+    @property
+    def hull_bound(self) -> Bools:
+        """The parameters whose likelihood ratio can be infinite for want of atoms, and not for want of fit."""
+        return np.zeros(len(self.theta), dtype=np.bool_)
 
     @property
     def bootstrap_method(self) -> str:

@@ -70,6 +70,14 @@ def term_tests(estimate: Estimate, uncertainty: Uncertainty) -> dict[str, Hypoth
     }
 
 
+def wald_statistic(estimate: Estimate, uncertainty: Uncertainty, j: int, value: float) -> float:
+    """For parameter j at `value`. It is inf outside the parameter's bounds."""
+    free = estimate.parameters.bounds.to_free
+    with np.errstate(all="ignore"):
+        distance = (free(estimate.theta) - free(np.full(len(estimate.theta), value)))[j] / uncertainty.free_error[j]
+    return np.inf if np.isnan(distance) else float(distance**2)
+
+
 def wald_test(estimate: Estimate, contrasts: Floats, uncertainty: Uncertainty, method: str) -> HypothesisTest:
     """That each contrast, on the free scale, is as under φ ≡ 1."""
     bounds = estimate.parameters.bounds

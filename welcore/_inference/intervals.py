@@ -9,6 +9,8 @@ from welcore._inference.estimate import Estimate
 from welcore._inference.reference import critical_value
 from welcore._inference.uncertainty import Uncertainty
 
+_MUCH_SHORTER = 0.75
+
 
 def normal_interval(estimate: Estimate, uncertainty: Uncertainty, confidence_level: float) -> Interval:
     """Symmetric on the scale on which the parameters are unbounded, such as log θ."""
@@ -33,6 +35,24 @@ def percentile_interval(estimate: Estimate, resampled: Floats, confidence_level:
     low, high = (centre - above, centre - below) if reflect else (centre + below, centre + above)
     method = "basic" if reflect else "percentile"
     return theta_interval(estimate, bounds.from_free(low), bounds.from_free(high), confidence_level, method)
+
+
+def ratio_interval(
+    estimate: Estimate, uncertainty: Uncertainty, low: Floats, high: Floats, scale: Floats, confidence_level: float
+) -> Interval:
+    """(4.1) moves mass only among the atoms, so their hull bounds its limits however large c₀ is.
+
+    Where that is known to bite, the interval also takes in the normal one. Elsewhere a note says when it does.
+    """
+    usual, free = normal_interval(estimate, uncertainty, confidence_level), estimate.parameters.bounds.to_free
+    low = np.where(estimate.hull_bound, np.minimum(low, usual.low), low)
+    high = np.where(estimate.hull_bound, np.maximum(high, usual.high), high)
+    is_short = (free(high) - free(low) < _MUCH_SHORTER * (free(usual.high) - free(usual.low))).any()
+    note = "The likelihood-ratio interval is cut short by the few atoms in the window: prefer the default interval."
+    interval = theta_interval(estimate, low, high, confidence_level, "likelihood-ratio")
+    if estimate.profiles_by_default:
+        return attrs.evolve(interval, scale=scale, standard_error=usual.standard_error)
+    return attrs.evolve(interval, scale=scale, notes=(note,) if is_short else ())
 
 
 def contrast_interval(

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
+from welcore._data.errors import NotIdentifiedError
 from welcore._data.frozen import Floats
 from welcore._inference.answers import HypothesisTest
 from welcore._inference.reference import quadratic_test
@@ -15,7 +16,7 @@ from welcore._inference.resampling import Resamples
 from welcore._inference.uncertainty import sample_covariance
 from welcore._weighted.covariance import Summands, covariance_of_sums
 from welcore._weighted.equations import integrate
-from welcore._weighted.goodness import BIAS_MULTIPLE
+from welcore._weighted.goodness import BIAS_MULTIPLE, small_sample_allowance
 from welcore._weighted.solution import Solution
 
 
@@ -37,6 +38,8 @@ def null_scores(solution: Solution, groups: Sequence[int]) -> Floats:
 def equality_test(
     solution: Solution, groups: Sequence[int], left_out: Sequence[float], resamples: Resamples | None
 ) -> HypothesisTest:
+    if len(groups) == 2 and not _overlap(solution, *groups):
+        raise NotIdentifiedError("these two groups are observed on no common range")
     shaped = null_scores(solution, groups)[0]
     observed, marginals = shaped.ravel(), solution.pooling.marginals
     if resamples is None:
@@ -50,7 +53,7 @@ def equality_test(
         covariance = sample_covariance(resampled)
         if any(marginal.has_scattered_visits for marginal in marginals if marginal.part.group in groups):
             bias = BIAS_MULTIPLE * (resampled.mean(axis=0) - observed)
-            covariance = covariance + np.outer(bias, bias)
+            covariance = (covariance + np.outer(bias, bias)) * small_sample_allowance(solution, groups)
 
     # The groups' scores add up to 0, so each term leaves out one group.
     used = np.ones(shaped.shape, dtype=np.bool_)
@@ -75,6 +78,15 @@ def _null_terms(solution: Solution, groups: Sequence[int]) -> Iterator[tuple[int
             chances = prior / np.maximum(prior.sum(axis=0), 1e-300)
             residual = (chances - np.equal(groups, own)[:, None, None]) * atoms.weight[:, span]
             yield stratum, own, residual, block.z[basis][:, span]
+
+
+def _overlap(solution: Solution, first: int, second: int) -> bool:
+    """Whether either group has weight at a point where the other could have had some."""
+    return any(
+        (atoms.weight[0] * atoms.prior[other, 0])[atoms.spans[own]].any()
+        for atoms in solution.atoms
+        for own, other in ((first, second), (second, first))
+    )
 
 
 def _richest(solution: Solution, groups: Sequence[int]) -> int:

@@ -9,9 +9,8 @@ import numpy as np
 
 from welcore._data.distribution import Distribution
 from welcore._data.errors import WelcoreError
-from welcore._data.frozen import Floats
+from welcore._data.frozen import Bools, Floats
 from welcore._data.study import Part, Study
-from welcore._inference import hypotheses
 from welcore._inference.answers import HypothesisTest
 from welcore._inference.estimate import Estimate, Sensitivity
 from welcore._inference.resampling import Refit, Resamples
@@ -20,7 +19,7 @@ from welcore._inference.window import Window
 from welcore._marginal.marginal import Marginal, unadjusted_marginals
 from welcore._model.parameters import Parameters
 from welcore._plugins.contracts import Model
-from welcore._weighted import covariance, equality, fitted, goodness, homogeneity, notes
+from welcore._weighted import covariance, equality, fitted, goodness, homogeneity, nested, notes
 from welcore._weighted.atoms import Pooling
 from welcore._weighted.description import describe_window, informing_subjects
 from welcore._weighted.profile import RatioProfile
@@ -112,6 +111,11 @@ class WeightedEstimate(Estimate):
         found = {each: theta for each, theta in by_placement.items() if theta is not None}
         return Sensitivity(self._theta_under(None, placement), found)
 
+    @cached_property
+    def hull_bound(self) -> Bools:
+        few_atoms = self.window.kind == "adaptive" and self.has_scattered_visits
+        return self.profile.binds & few_atoms
+
     @property
     def bootstrap_method(self) -> str:
         return "sandwich" if self.has_scattered_visits else "normal"
@@ -131,7 +135,7 @@ class WeightedEstimate(Estimate):
         self, groups: Sequence[int], uncertainty: Uncertainty, resamples: Resamples | None
     ) -> HypothesisTest:
         if self.study.terms.names:
-            return hypotheses.equal_slopes_test(self, groups, uncertainty)
+            return nested.equal_slopes_test(self.solution, groups, uncertainty)
         return equality.equality_test(self.solution, groups, self.window.left_out, resamples)
 
     def homogeneity_test(self, resamples: Resamples | None) -> HypothesisTest:

@@ -1,5 +1,7 @@
 """The test that the model fits: (5.1) where (AS6) holds, and otherwise the score of a term added to the model."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -15,6 +17,8 @@ _RANK_KNOTS = 17
 _ROUNDING_VARIANCE = 1e-22
 # With scattered visits an integral over the NPMLE has a bias, of which resamples show half or less.
 BIAS_MULTIPLE = 2
+# With fewer subjects than this, they show less of it still.
+_ENOUGH_SUBJECTS = 100
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -65,13 +69,22 @@ def ks_statistic(departures: Floats) -> Floats:
     return np.asarray(departures[..., 0] if departures.shape[-1] == 2 else departures.max(axis=-1))
 
 
+def small_sample_allowance(solution: Solution, groups: Sequence[int]) -> float:
+    """A factor for the variance of a score, where a small group has scattered visits. The default window has it."""
+    pooling = solution.pooling
+    scattered = {each.part.group for each in pooling.marginals if each.has_scattered_visits} & set(groups)
+    if pooling.window != "adaptive" or not scattered:
+        return 1.0
+    return float(max(_ENOUGH_SUBJECTS / min(pooling.study.wholes[group].sample.n for group in scattered), 1) ** 0.5)
+
+
 def goodness_of_fit(solution: Solution, resamples: Resamples) -> HypothesisTest:
     study = solution.pooling.study
     if len(solution.modelled) <= min(len(model.parameters) for model in solution.parameters.models):
         return HypothesisTest(0.0, 1.0, "none: with as many parameters as values, the model fits any data", 0)
     if "added term" in resamples.statistics:
         observed = AddedTerm.of(solution).scores(solution)[0]
-        return _added_term_test(study, observed, resamples.statistics["added term"][resamples.solved] - observed)
+        return _added_term_test(solution, observed, resamples.statistics["added term"][resamples.solved] - observed)
     observed, resampled = largest_departures(solution), resamples.statistics["departures"][resamples.solved]
     statistic, null = float(ks_statistic(observed)), ks_statistic(resampled)
     worst = _worst(study, observed, resampled)
@@ -80,11 +93,12 @@ def goodness_of_fit(solution: Solution, resamples: Resamples) -> HypothesisTest:
     )
 
 
-def _added_term_test(study: Study, observed: Floats, deviations: Floats) -> HypothesisTest:
+def _added_term_test(solution: Solution, observed: Floats, deviations: Floats) -> HypothesisTest:
     """The groups' scores add up to 0, so the reference's is left out."""
-    bias = deviations[:, 1:].mean(axis=0)
+    study, bias = solution.pooling.study, deviations[:, 1:].mean(axis=0)
     square = deviations[:, 1:].T @ deviations[:, 1:] / len(deviations) + _ROUNDING_VARIANCE * np.eye(len(bias))
     statistic = float(((observed[1:] @ whitening(square + (BIAS_MULTIPLE**2 - 1) * np.outer(bias, bias))) ** 2).sum())
+    statistic /= small_sample_allowance(solution, range(len(study.labels)))
     null = ((deviations[:, 1:] @ whitening(square)) ** 2).sum(axis=1)
     pvalue = resampled_pvalue(statistic, null) if (observed**2).max() > _ROUNDING_VARIANCE else 1.0
     worst = _worst(study, observed, deviations)

@@ -70,6 +70,8 @@ def separation(study: Study, strata: Sequence[Atoms]) -> str:
 
 def _no_mass(study: Study, marginal: Marginal, atoms: Atoms, group: int) -> str:
     label, (low, high) = marginal.label, atoms.window.edges(group)
+    if not len(marginal.npmle.atoms) and study.strata:
+        return f"{label} is all right-censored. Merge that stratum with a similar one, or leave it out"
     if not len(marginal.npmle.atoms):
         return f"{label} is all right-censored, so it has no mass in any window, not even with window=None"
     where = f"the window ({low:g}, {high:g}]" if low < high else "the window, since the samples resolve no common range"

@@ -19,13 +19,14 @@ _THIN = 3
 _MASS_THAT_MATTERS = 0.05
 # A logistic regression wants this many subjects of each group for each coefficient.
 _SUBJECTS_PER_COEFFICIENT = 5
+_FEW_VALUES = 5
 _MOST_LISTED = 4
 
 
 def notes(estimate: Estimate, standard_error: Floats) -> list[str]:
     found = covariate_warnings(estimate.study) + _few_rows_notes(estimate)
     found += _window_notes(estimate) + _placement_notes(estimate, standard_error)
-    found += [note for marginal in estimate.marginals for note in _limit_notes(estimate, marginal)][:_MOST_LISTED]
+    found += _limit_notes(estimate)
     if estimate.window.kind != "adaptive" and not estimate.study.strata:
         pairs = permutations(estimate.marginals, 2)
         found += [note for pair in pairs for note in _follow_up_notes(estimate, *pair)][:_MOST_LISTED]
@@ -61,7 +62,7 @@ def covariate_warnings(study: Study) -> list[str]:
 
 def _few_rows_notes(estimate: Estimate) -> list[str]:
     if estimate.informing is None:
-        return []
+        return _few_values_notes(estimate)
     fewest, coefficients = int(np.argmin(estimate.informing)), len(estimate.parameters.columns(1, 0)) - 1
     if estimate.informing[fewest] >= _SUBJECTS_PER_COEFFICIENT * coefficients:
         return []
@@ -69,6 +70,25 @@ def _few_rows_notes(estimate: Estimate) -> list[str]:
         f"Only {estimate.informing[fewest]} subjects of {estimate.study.labels[fewest]} have exact values that inform "
         f"the fit, which is few for {coefficients} coefficients. The odds ratios may be too far from 1."
     ]
+
+
+def _few_values_notes(estimate: Estimate) -> list[str]:
+    """Name the group that keeps a fit, or its resamples, from being trusted."""
+    found = []
+    for whole in estimate.study.wholes:
+        sample, is_exact = whole.sample, kinds_of(whole.sample) == EXACT
+        if sample.scheme not in ("left", "right"):
+            continue
+        inside = estimate.window.weight(sample.right[is_exact], whole.group) > 0
+        count = int(sample.counts[is_exact][inside].sum())
+        if count < _FEW_VALUES:
+            others = ", and resamples that miss them fail for all groups" if len(estimate.study.labels) > 2 else ""
+            advice = " Leave that group out, or merge it with a similar one." if others else ""
+            found.append(
+                f"{whole.label} has only {count} exact value{'s' * (count != 1)} in the window. Its comparisons rest "
+                f"on those{others}.{advice}"
+            )
+    return found[:_MOST_LISTED]
 
 
 def _window_notes(estimate: Estimate) -> list[str]:
@@ -128,16 +148,21 @@ def _follow_up_notes(estimate: Estimate, marginal: Marginal, other: Marginal) ->
     ]
 
 
-def _limit_notes(estimate: Estimate, marginal: Marginal) -> list[str]:
+def _limit_notes(estimate: Estimate) -> list[str]:
     """A detected value equal to the lowest limit draws every non-detect onto itself, and so hides the edge."""
-    sample, first, window = marginal.sample, marginal.npmle.atoms[0], estimate.window
-    kinds = kinds_of(sample)[sample.right == first]
-    if not ((kinds & LEFT_CENSORED).any() and (kinds == EXACT).any()):
+    window, tied = estimate.window, {}
+    for marginal in estimate.marginals:
+        first, group = marginal.npmle.atoms[0], marginal.part.group
+        kinds = kinds_of(marginal.sample)[marginal.sample.right == first]
+        matters = window.edges[group][0] == first if window.kind == "adaptive" else window.weight(first) > 0
+        if (kinds & LEFT_CENSORED).any() and (kinds == EXACT).any() and matters:
+            tied[estimate.study.labels[group]] = first
+    if not tied or window.kind not in ("adaptive", "common"):
         return []
-    start = f"{marginal.label} has exact values at its detection limit {first:g}"
-    advice = f"If the non-detects are really below it, write them as <{first:g} (right_open)"
-    if window.kind == "adaptive" and window.edges[marginal.part.group][0] == first:
-        return [f"{start}, which cannot be told from those at or below it, so the window leaves them out. {advice}."]
-    if window.kind == "common" and window.weight(first) > 0:
-        return [f"{start}, so those at or below it all count as {first:g}. {advice}, or start the window there."]
-    return []
+    first = min(tied.values())
+    who = f"{', '.join(tied)} {'has exact values at its' if len(tied) == 1 else 'have exact values at the'}"
+    effect = "the window leaves them out" if window.kind == "adaptive" else f"all count as {first:g}"
+    return [
+        f"{who} detection limit {first:g}. They cannot be told from the non-detects at or below it, so {effect}. "
+        f"If non-detects are strictly below the limit, write them as <{first:g} (right_open)."
+    ]

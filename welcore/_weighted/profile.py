@@ -52,7 +52,7 @@ class RatioProfile:
         return to_free_covariance(self._parameters, self._theta, self._ratio.implied_covariance(self._eta_at_top, ones))
 
     @cached_property
-    def _binds(self) -> Bools:
+    def binds(self) -> Bools:
         """Whether fixing each parameter leaves some intercept unable to meet the constraints at no cost."""
         binds = np.zeros(len(self._theta), dtype=np.bool_)
         for stretch in self._parameters.stretches:
@@ -91,7 +91,7 @@ class RatioProfile:
         expected = (value - self._centre[j]) ** 2 / variance if variance > 0 else 0.0
         least = np.inf
         for start in self._starts(j, value, others):
-            least = min(least, self._descend(start, others, constrained=bool(self._binds[j])))
+            least = min(least, self._descend(start, others, constrained=bool(self.binds[j])))
             if least <= 2 * expected + _TOLERANCE:
                 break
         return least
@@ -103,11 +103,11 @@ class RatioProfile:
         if covariance[j, j] > 0:
             guess += covariance[j] * (value - guess[j]) / covariance[j, j]
         guess[j] = value
-        if self._binds[j]:
+        if self.binds[j]:
             yield self._balanced(guess, others)
         yield guess
         spread = np.sqrt(np.abs(covariance.diagonal())) * others
-        for multiple in (2, -2) if self._binds[j] else (0,):
+        for multiple in (2, -2) if self.binds[j] else (0,):
             yield np.where(others, self._centre + multiple * spread, value)
 
     def _balanced(self, free: Floats, others: Bools) -> Floats:
