@@ -21,8 +21,11 @@ __all__ = [
     "DistributionBatch",
     "Fit",
     "NotIdentifiedError",
+    "NpmleBootstrap",
+    "NpmleResult",
     "PluginError",
     "Registry",
+    "RocCurve",
     "Sample",
     "WelcoreError",
     "WelcoreWarning",
@@ -41,13 +44,16 @@ _HOMES = {
     "Distribution": "_data.distribution",
     "DistributionBatch": "_data.distribution",
     "Fit": "_results.fit",
+    "NpmleBootstrap": "_results.npmle",
+    "NpmleResult": "_results.npmle",
     "Registry": "_plugins.registry",
+    "RocCurve": "_inference.roc",
     "Sample": "_data.sample",
     "fit": "_results.fitting",
     "hookimpl": "_plugins.hooks",
     "load_example": "_reading.examples",
     "model": "_plugins.lookup",
-    "npmle": "_marginal.npmle",
+    "npmle": "_results.npmle",
     "read_samples": "_reading.samples",
 }
 
@@ -55,7 +61,7 @@ if TYPE_CHECKING:
     from welcore import testing as testing
     from welcore._data.distribution import Distribution, DistributionBatch
     from welcore._data.sample import Sample
-    from welcore._marginal.npmle import npmle
+    from welcore._inference.roc import RocCurve
     from welcore._plugins.hooks import hookimpl
     from welcore._plugins.lookup import model
     from welcore._plugins.registry import Registry
@@ -63,6 +69,7 @@ if TYPE_CHECKING:
     from welcore._reading.samples import read_samples
     from welcore._results.fit import Bootstrap, Fit
     from welcore._results.fitting import fit
+    from welcore._results.npmle import NpmleBootstrap, NpmleResult, npmle
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,4 +1,6 @@
 import json
+import math
+import re
 from pathlib import Path
 
 import pytest
@@ -14,7 +16,7 @@ def test_json_of_blank_ends_from_standard_input(run):
 
 def test_the_table_shows_cells_as_they_were_written(run):
     lines = run("npmle - --value x", "x\n<0.5\n0.5\n(1;2]\n>3\n").stdout.splitlines()
-    assert [line.rsplit(maxsplit=2) for line in lines[2:-1]] == [
+    assert [re.split(r"  +", line)[:3] for line in lines[2:6]] == [
         ["(-inf, 0.5)", "0.25", "0.25"],
         ["0.5", "0.25", "0.5"],
         ["(1, 2]", "0.25", "0.75"],
@@ -62,3 +64,48 @@ def test_labels_send_no_control_characters_to_the_terminal(run):
 def test_a_plot(run):
     run("npmle --example marijuana --plot estimate.SVG")
     assert b"<svg" in Path("estimate.SVG").read_bytes()
+
+
+def test_what_censoring_leaves_open_is_shown_as_a_range(run):
+    table = "x\n" + "<1\n" * 7 + "2\n3\n5\n"
+    text = run("npmle - --value x", table).stdout
+    assert re.search(r"median +below 1 ", text)
+    assert re.search(r"mean +between 1 and 1\.7 ", text)
+    (sample,) = json.loads(run("npmle - --value x --quantiles 0.8,0.5 --json", table).stdout)["samples"]
+    assert [(each["p"], each["estimate"], each["text"]) for each in sample["quantiles"]] == [
+        (0.5, None, "below 1"),
+        (0.8, 2, "2"),
+    ]
+    assert sample["mean"]["range"] == pytest.approx([1, 1.7])
+
+
+def test_the_limits_are_greenwoods_at_the_level_asked_for(run):
+    table = "t,event\n1,1\n2,0\n3,1\n4,0\n"
+    line = "npmle - --time t --status event --confidence-level 0.6826894921 --json"
+    (sample,) = json.loads(run(line, table).stdout)["samples"]
+    errors = 3 / 4 * (1 / 12) ** 0.5, 3 / 8 * (1 / 12 + 1 / 2) ** 0.5
+    assert sample["cdf_interval"]["standard_error"] == pytest.approx(errors)
+    assert sample["cdf_interval"]["high"][0] == pytest.approx(1 - 0.75 ** math.exp((1 / 12) ** 0.5 / -math.log(0.75)))
+    assert (sample["mean"]["upto"], sample["mean"]["estimate"]) == pytest.approx((4, 1 + 2 * 3 / 4 + 3 / 8))
+
+
+def test_the_groups_means_are_restricted_to_one_end(run):
+    content = json.loads(run("npmle - --group g --value x --json", "g,x\na,1\na,>4\nb,2\nb,9\n").stdout)
+    assert [(each["mean"]["upto"], each["mean"]["estimate"]) for each in content["samples"]] == [(4, 2.5), (4, 3)]
+
+
+def test_a_group_s_errors_count_the_clusters_in_which_it_has_nobody(run):
+    """Its cluster totals of residuals are −1, 1 and 0, over n = 2, so the variance is 3/2 · 2/4."""
+    table = "g,x,psu\na,1,1\na,3,2\nb,1,1\nb,2,2\nb,4,3\n"
+    line = "npmle - --group g --value x --cluster psu --confidence-level 0.5 --json"
+    _, high = json.loads(run(line, table).stdout)["samples"][0]["mean"]["interval"]
+    assert high == pytest.approx(2 + (2 / 3) ** 0.5 * 0.75**0.5)  # the quartile of t on 2 degrees of freedom
+
+
+def test_scattered_visits_say_why_the_curve_has_no_limits(run):
+    assert "scattered visits" in run("npmle --example cosmesis").stdout
+
+
+def test_a_bootstrap_prints_the_seed_that_repeats_it(run):
+    first = run("npmle --example tongue --resamples 49").stdout
+    assert run(f"npmle --example tongue --resamples 49 --seed {re.search(r'seed (.+)[.]', first)[1]}").stdout == first

@@ -16,9 +16,10 @@ from welcore._cli.models import Models, model_options
 from welcore._cli.outputs import format_of, output_option, plot_option, write_whole
 from welcore._cli.terminal import as_options, show, show_json
 from welcore._data.errors import DataError
+from welcore._inference.bootstrap import MAX_RESAMPLES
 from welcore._reading.groups import listed
 from welcore._results.base import analysis_of
-from welcore._results.fit import MAX_RESAMPLES, Bootstrap, Fit
+from welcore._results.fit import Bootstrap, Fit
 from welcore._results.fitting import fit as fit_samples
 from welcore._results.risk_setting import RiskSetting
 
@@ -56,12 +57,10 @@ _RESAMPLES = 999
     type=click.IntRange(0, MAX_RESAMPLES),
     help=f"Bootstrap resamples; 0 skips the bootstrap. Default: {_RESAMPLES}, and 0 for the spline, which needs none.",
 )
-@click.option("--seed", metavar="N", type=click.IntRange(0), help="Default: one is drawn, and printed.")
+@values.seed_option
 @click.option("--jobs", metavar="N", type=int, help="Worker processes; -1 for all. Default: 1, or a whole cluster.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the bootstrap on this Dask cluster.")
-@click.option(
-    "--confidence-level", metavar="P", default=0.95, show_default=True, callback=values.proportion, help="Of intervals."
-)
+@values.level_option
 @click.option(
     "--prevalence",
     metavar="[LABEL=]P",

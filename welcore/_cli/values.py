@@ -2,9 +2,14 @@
 
 import csv
 import json
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import click
+
+from welcore._inference.bootstrap import MAX_RESAMPLES
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 def pairs(ctx: click.Context, param: click.Parameter, items: tuple[str, ...]) -> dict[str, str] | None:
@@ -75,6 +80,33 @@ def _json_or_text(text: str) -> Any:
     return {"True": True, "False": False}.get(text, text)
 
 
+def _shares(ctx: click.Context, param: click.Parameter, text: str) -> tuple[float, ...]:
+    try:
+        shares = tuple(map(float, text.split(",")))
+        if all(0 < share < 1 for share in shares):
+            return shares
+    except ValueError:
+        pass
+    raise click.BadParameter(f"{text!r} must be numbers between 0 and 1, such as 0.5,0.95")
+
+
+def resamples_option(default: int, help: str) -> Callable[[_Command], _Command]:
+    def not_one(ctx: click.Context, param: click.Parameter, count: int) -> int:
+        if count == 1:
+            raise click.BadParameter("one resample has no spread")
+        return count
+
+    counts = click.IntRange(0, MAX_RESAMPLES)
+    return click.option("--resamples", metavar="N", type=counts, default=default, callback=not_one, help=help)
+
+
+quantiles_option = click.option(
+    "--quantiles", metavar="P,...", default="0.25,0.5,0.75", show_default=True, callback=_shares, help="Which to show."
+)
+level_option = click.option(
+    "--confidence-level", metavar="P", default=0.95, show_default=True, callback=proportion, help="Of intervals."
+)
+seed_option = click.option("--seed", metavar="N", type=click.IntRange(0), help="Default: one is drawn, and printed.")
 model_option = click.option(
     "--option",
     "model_options",

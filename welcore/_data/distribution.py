@@ -16,6 +16,8 @@ TOTAL_TOLERANCE = 1e-8
 _NO_TAIL = 1e-10
 # Solvers place masses to about this, so a cdf this close to p has reached p.
 QUANTILE_TOLERANCE = 1e-9
+# A mean whose range is under this share of the standard deviation is as good as known.
+_NARROW_RANGE = 0.01
 
 
 @attrs.frozen(slots=False, eq=False, init=False, repr=False)
@@ -73,6 +75,11 @@ class Distribution(Frozen):
             return self._resolved
         return -np.inf, float(self.atoms.max(initial=-np.inf)) if self.tail_mass else np.inf
 
+    @property
+    def _starts(self) -> Floats:
+        """How low each cell's mass may lie."""
+        return self.lower
+
     @cached_property
     def _cumulative(self) -> Floats:
         return read_only(np.minimum(np.concatenate(([0.0], self.masses.cumsum())), 1.0))
@@ -94,25 +101,89 @@ class Distribution(Frozen):
         return self.cdf(t), np.minimum(begun + self.tail_mass * (t > tail_start(self)), 1.0)
 
     def quantile(self, p: ArrayLike) -> Any:
-        """The first atom at which the cdf reaches p, and inf where it never does."""
+        """The first atom at which the cdf reaches p, and inf where it never does.
+
+        In a cell, that is the cell's right end. It warns if the cell has no left end, as among non-detects.
+        """
+        least, most = self.quantile_bounds(p)
+        if (unbounded := np.ravel((least == -np.inf) & (most < np.inf))).any():
+            first = unbounded.argmax()
+            warn(f"{below_limit(np.ravel(p)[first], np.ravel(most)[first])}, and the number returned is that limit")
+        return most
+
+    def quantile_bounds(self, p: ArrayLike) -> tuple[Any, Any]:
+        """The least and the greatest quantile that the censoring allows. This is no confidence interval.
+
+        Parameters
+        ----------
+        p : array_like
+            Shares between 0 and 1, such as 0.5 for the median.
+
+        Returns
+        -------
+        least, most : float or ndarray
+            Equal where the quantile is an exact value. An open end is infinite.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> sample = welcore.Sample.right_censored([2, 3, 5, 5], [1, 0, 0, 0])
+        >>> [float(end) for end in welcore.npmle(sample).quantile_bounds(0.5)]
+        [5.0, inf]
+        """
         p = _points(p, "p")
         if ((p < 0) | (p > 1)).any():
             raise DataError(f"p must lie between 0 and 1, but is {p}")
-        return np.append(self.atoms, np.inf)[np.searchsorted(self._cumulative[1:], p - QUANTILE_TOLERANCE)]
+        order = self._starts.argsort(kind="stable")
+        begun = self.masses[order].cumsum().searchsorted(p - QUANTILE_TOLERANCE)
+        return np.append(self._starts[order], tail_start(self))[begun], atom_reaching(self, p)
 
     def mean(self, upto: float | None = None) -> float:
-        """The mean, or with `upto` the restricted mean E min(X, upto)."""
-        if upto is None or upto == np.inf:
-            if self.tail_mass:
-                raise DataError(f"upto is needed: a mass of {self.tail_mass:.3g} lies beyond {tail_start(self):g}")
-            return float(self.atoms @ self.masses)
-        limit = float(_points(upto, "upto"))
+        """The mean, or with `upto` the restricted mean E min(X, upto).
+
+        Each cell's mass counts at its right end. It warns where the mean could be noticeably lower: see `mean_bounds`.
+        """
+        limit = np.inf if upto is None else float(_points(upto, "upto"))
+        if self.tail_mass and limit == np.inf:
+            raise DataError(f"upto is needed: a mass of {self.tail_mass:.3g} lies beyond {tail_start(self):g}")
+        masses, _, atoms = cells_and_tail(self)
+        least, most = self.mean_bounds(limit)
         if self.tail_mass and limit > tail_start(self):
             warn(
                 f"upto={limit:g} is past the data, which end at {tail_start(self):g}: this mean is an upper bound, "
                 f"with the remaining mass of {self.tail_mass:.3g} counted as beyond upto"
             )
-        return float(np.minimum(self.atoms, limit) @ self.masses + limit * self.tail_mass)
+        elif most - least > _NARROW_RANGE * restricted_mean(masses, (np.minimum(atoms, limit) - most) ** 2) ** 0.5:
+            warn(f"{mean_range(least, most)}. The number returned is the upper end")
+        return most
+
+    def mean_bounds(self, upto: float | None = None) -> tuple[float, float]:
+        """The least and the greatest mean that the censoring allows. This is no confidence interval.
+
+        Where all atoms are positive, a value below a limit is taken to be at least 0.
+
+        Parameters
+        ----------
+        upto : float, optional
+            For the restricted mean E min(X, upto).
+
+        Returns
+        -------
+        least, most : float
+            With each mass at the left end of its cell, and at the right end. An open end is infinite.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> sample = welcore.Sample.left_censored([1, 1, 3, 5], [0, 0, 1, 1])
+        >>> welcore.npmle(sample).mean_bounds()
+        (2.0, 2.5)
+        """
+        limit = np.inf if upto is None else float(_points(upto, "upto"))
+        masses, lower, atoms = cells_and_tail(self)
+        if atoms[0] > 0:
+            lower[lower == -np.inf] = 0
+        return restricted_mean(masses, lower, limit), restricted_mean(masses, atoms, limit)
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON, in which an infinite end is None."""
@@ -152,6 +223,40 @@ def tail_start(distribution: Distribution) -> float:
     last = float(distribution.atoms.max(initial=-np.inf))
     high = distribution.resolved[1]
     return max(last, high) if high < np.inf else last
+
+
+def cells_and_tail(distribution: Distribution) -> tuple[Floats, Floats, Floats]:
+    """The masses, the left ends and the right ends, with the tail as a last cell even if it is empty."""
+    return (
+        np.append(distribution.masses, distribution.tail_mass),
+        np.append(distribution._starts, tail_start(distribution)),
+        np.append(distribution.atoms, np.inf),
+    )
+
+
+def atom_reaching(distribution: Distribution, p: Floats | float) -> Any:
+    """The first atom at which the cdf reaches p, and inf where it never does."""
+    cell = distribution._cumulative[1:].searchsorted(p - QUANTILE_TOLERANCE)
+    return np.append(distribution.atoms, np.inf)[cell]
+
+
+def restricted_mean(masses: Floats, values: Floats, upto: float = np.inf) -> float:
+    return float(np.minimum(values, upto)[masses > 0] @ masses[masses > 0])
+
+
+def below_limit(p: float, limit: float) -> str:
+    """A limit that excludes its own value, as <1 does, is held as the float just below it."""
+    side = "below" if float(f"{limit:.12g}") > limit else "at or below"
+    return f"the {p:g} quantile is known only to lie {side} {limit:g}"
+
+
+def mean_range(least: float, most: float) -> str:
+    # The decimals of the longer end serve both, as in "1.0 to 1.7".
+    ends = [f"{end:.4g}" for end in (least, most)]
+    decimals = max(len(end.partition(".")[2]) for end in ends)
+    if decimals and not any("e" in end for end in ends):
+        ends = [f"{end:.{decimals}f}" for end in (least, most)]
+    return f"the data leave this mean anywhere from {' to '.join(ends)}, since they do not say where censored mass lies"
 
 
 def _column(values: Any, name: str, length: int | None = None) -> Floats:

@@ -11,6 +11,8 @@ from welcore._data.errors import ConvergenceError, DataError, NotIdentifiedError
 from welcore._data.frozen import Floats, Frozen, FrozenMapping, read_only
 from welcore._inference import hypotheses, intervals, notes
 from welcore._inference.answers import Comparison, HypothesisTest, Interval
+from welcore._inference.bootstrap import resample
+from welcore._inference.curve_set import CurveSet
 from welcore._inference.curves import Curve
 from welcore._inference.draws import Draws
 from welcore._inference.estimate import Estimate
@@ -18,7 +20,6 @@ from welcore._inference.reference import critical_value, holm, wald_pvalue
 from welcore._inference.resampling import Resampler, Resamples
 from welcore._inference.rival import Rival, rival_notes
 from welcore._inference.uncertainty import Uncertainty, sample_covariance
-from welcore._inference.workers import run_resamples
 from welcore._plugins.discovery import Origin
 
 _METHODS = ("normal", "sandwich", "percentile", "basic", "likelihood-ratio")
@@ -45,13 +46,7 @@ class Analysis(Frozen):
 
     def bootstrap(self, n_resamples: int, seed: int, n_jobs: int | None, progress: bool) -> "Analysis":
         draws, grid = Draws.of(self.estimate.study, seed), self.estimate.curve_grid
-        resamples = run_resamples(
-            Resampler(draws, self.estimate.refit(draws.parts, grid), n_resamples), n_jobs, progress
-        )
-        if np.count_nonzero(resamples.solved) < 2:
-            raise NotIdentifiedError(notes.failure_note(resamples))
-        if notes.fails_often(resamples):
-            warn(notes.failure_note(resamples))
+        resamples = resample(Resampler(draws, self.estimate.refit(draws.parts, grid), n_resamples), n_jobs, progress)
         return attrs.evolve(self, resamples=resamples, seed=seed, grid=grid)
 
     @property
@@ -182,14 +177,13 @@ class Analysis(Frozen):
         return tuple(found + ([] if self.resamples is None else notes.resampling_notes(self.resamples)))
 
     @cached_property
+    def curve_set(self) -> CurveSet:
+        resamples, estimate, grid = self._require_resamples(), self.estimate, np.asarray(self.grid)
+        return CurveSet.of(estimate.study, estimate.marginals, estimate.spmle, grid, resamples, estimate.slow_sample)
+
+    @property
     def curves(self) -> tuple[Curve, ...]:
-        resamples, estimate = self._require_resamples(), self.estimate
-        deviations = resamples.curves[resamples.solved[: len(resamples.curves)]].astype(np.float64)
-        degrees = estimate.study.sampling.degrees_of_freedom
-        return tuple(
-            Curve(whole.sample, fitted, np.asarray(self.grid), deviations[:, whole.group], degrees)
-            for whole, fitted in zip(estimate.study.wholes, estimate.spmle, strict=True)
-        )
+        return self.curve_set.curves
 
     @property
     def solved_theta(self) -> Floats:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from statistics import NormalDist
 from typing import Any
 
 import attrs
 import numpy as np
 
-from welcore._data.distribution import Distribution, tail_start
+from welcore._data.distribution import Distribution, atom_reaching, cells_and_tail
 from welcore._data.frozen import Floats
 from welcore._data.sample import Sample
 from welcore._data.study import Study
@@ -15,7 +16,7 @@ from welcore._inference.answers import Band, Interval, as_level
 from welcore._inference.reference import critical_value
 from welcore._marginal.at_risk import first_well_observed, last_well_observed
 
-_CURVE_ROUNDING = 1e-7  # resampled curves are kept in single precision
+CURVE_ROUNDING = 1e-7  # resampled curves are kept in single precision
 _GRID_BY_MASS = 384
 _GRID_BY_VALUE = 128
 
@@ -30,6 +31,25 @@ def curve_grid(study: Study, npmles: Sequence[Distribution]) -> Floats:
     levels = mass[-1] * np.sin(np.linspace(0, np.pi / 2, _GRID_BY_MASS)) ** 2  # denser in the tails
     by_value = values[values.searchsorted(np.linspace(values[0], values[-1], _GRID_BY_VALUE))]
     return np.union1d(points[mass.searchsorted(levels)], by_value)
+
+
+def cdfs_on(grid: Floats, atoms: Floats, masses: Floats) -> Floats:
+    """A row for each row of `masses`."""
+    return np.pad(masses.cumsum(axis=1), ((0, 0), (1, 0))).take(atoms.searchsorted(grid, "right"), axis=1)
+
+
+def wilson_limit(p: Floats, inverse_n: Floats, z: float) -> Floats:
+    """For a share p of n subjects: the lower limit if z is negative, and else the upper."""
+    pull = z * z * inverse_n
+    limit = (p + pull / 2 + z * np.sqrt(inverse_n * (p * (1 - p) + pull / 4))) / (1 + pull)
+    return np.asarray(np.clip(limit, 0, p) if z < 0 else np.clip(limit, p, 1))
+
+
+def percentile_limits(lows: Floats, highs: Floats, confidence_level: float, degrees: float) -> tuple[float, float]:
+    """From each resample's least and greatest value. They are order statistics, since some may be infinite."""
+    tail = NormalDist().cdf(-critical_value(confidence_level, degrees))
+    rank = max(int(tail * (len(lows) + 1) + 1e-9) - 1, 0)
+    return float(np.sort(lows)[rank]), float(np.sort(highs)[-1 - rank])
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -78,23 +98,33 @@ class Curve:
     def resampled_quantiles(self, p: float) -> tuple[Floats, Floats]:
         """The ends of the cell in which each resample reaches p. For one that never does, they are its tail's."""
         fitted, grid = self.fitted, self.grid
-        reached = fitted.cdf(grid) + self.deviations >= p - _CURVE_ROUNDING
+        reached = fitted.cdf(grid) + self.deviations >= p - CURVE_ROUNDING
         column = reached.argmax(axis=1)
         # Where the grid skips atoms, the fitted curve shifted by the deviation finds the one between its points.
-        shifted = (p - _CURVE_ROUNDING - self.deviations[np.arange(len(column)), column]).clip(0, 1)
+        shifted = (p - CURVE_ROUNDING - self.deviations[np.arange(len(column)), column]).clip(0, 1)
         following = np.append(fitted.atoms, np.inf)[
             fitted.atoms.searchsorted(np.append(-np.inf, grid)[column], "right")
         ]
-        upper = np.minimum(np.maximum(fitted.quantile(shifted), following), grid[column])
+        upper = np.minimum(np.maximum(atom_reaching(fitted, shifted), following), grid[column])
         upper[~reached.any(axis=1)] = np.inf
         cell = fitted.atoms.searchsorted(upper)
-        start = np.append(fitted.lower, tail_start(fitted))[cell]
-        return np.minimum(start, upper), upper
+        return np.minimum(cells_and_tail(fitted)[1][cell], upper), upper
 
     def resampled_mean_changes(self, upto: float) -> Floats:
         """A restricted mean is `upto` less the area under the cdf."""
         edges = np.minimum(np.append(self.grid, upto if upto < np.inf else self.grid[-1]), upto)
         return np.asarray(-self.deviations @ np.maximum(np.diff(edges), 0))
+
+    def resampled_sum_changes(self, values: Floats) -> Floats:
+        """Of Σ mass · value, where `values` has an entry for each fitted atom and then one for the tail."""
+        columns = self._column(self.fitted.atoms) + 1
+        return np.asarray(self.deviations @ np.bincount(columns, -np.diff(values), len(self.grid) + 1)[1:])
+
+    def resampled_cdfs(self, x: Floats) -> Floats:
+        """Each resample's cdf, at its own entry of x."""
+        column = self._column(x)
+        deviation = np.where(column < 0, 0, self.deviations[np.arange(len(x)), column])
+        return np.asarray((self.fitted.cdf(x) + deviation).clip(0, 1))
 
     @cached_property
     def _errors(self) -> Floats:
@@ -110,15 +140,12 @@ class Curve:
     def _bounds(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Inside a cell the cdf is known only to lie between two values. The third is where it takes the greater."""
         least, most = self.fitted.cdf_bounds(x)
-        return least, most, np.where(most > least + _CURVE_ROUNDING, self.fitted.quantile(most), x)
+        return least, most, np.where(most > least + CURVE_ROUNDING, atom_reaching(self.fitted, most), x)
 
     def _wilson(self, p: Floats, error: Floats, z: float) -> Floats:
         variance = p * (1 - p)
-        regular = (variance > _CURVE_ROUNDING**2) & (error > _CURVE_ROUNDING**2)
-        inverse_n = np.where(regular, error**2 / np.where(regular, variance, 1), 1 / self.sample.n)
-        pull = z * z * inverse_n
-        limit = (p + pull / 2 + z * np.sqrt(inverse_n * (variance + pull / 4))) / (1 + pull)
-        return np.asarray(np.clip(limit, 0, p) if z < 0 else np.clip(limit, p, 1))
+        regular = (variance > CURVE_ROUNDING**2) & (error > CURVE_ROUNDING**2)
+        return wilson_limit(p, np.where(regular, error**2 / np.where(regular, variance, 1), 1 / self.sample.n), z)
 
     def _trusted_range(self) -> tuple[float, float]:
         low, high = self.fitted.resolved

@@ -18,7 +18,7 @@ from welcore._inference.curves import curve_grid
 from welcore._inference.resampling import Refit, Resamples
 from welcore._inference.uncertainty import Uncertainty
 from welcore._inference.window import Window
-from welcore._marginal.marginal import Marginal, group_npmles
+from welcore._marginal.marginal import Marginal, group_npmles, slow_sample
 from welcore._marginal.npmle import Npmle
 from welcore._model.parameters import Parameters
 
@@ -187,4 +187,4 @@ class Estimate(Frozen, ABC):
     @property
     def slow_sample(self) -> str | None:
         """A sample that keeps the fitted curves from being √n-normal (AS6), if there is one."""
-        return next((marginal.label for marginal in self.marginals if not marginal.is_root_n), None)
+        return slow_sample(self.marginals)

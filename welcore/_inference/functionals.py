@@ -1,92 +1,108 @@
-"""Intervals for a quantile or a restricted mean of one group, or for group 1's less group 0's.
+"""What the data leave open of a quantile or a restricted mean, before any sampling error.
 
-The data do not say where in a cell its mass lies, so the limits allow for every place.
+They do not say where in a cell its mass lies, so all limits allow for every place.
 """
 
-from collections.abc import Mapping
-from statistics import NormalDist
+from collections.abc import Sequence
+from numbers import Real
 
+import attrs
 import numpy as np
 
-from welcore._data.distribution import tail_start
+from welcore._data.distribution import (
+    Distribution,
+    below_limit,
+    cells_and_tail,
+    mean_range,
+    restricted_mean,
+    tail_start,
+)
 from welcore._data.errors import DataError
 from welcore._data.frozen import Floats
-from welcore._inference.answers import Interval
-from welcore._inference.curves import Curve
-from welcore._inference.estimate import Estimate
-from welcore._inference.reference import critical_value
+from welcore._data.study import Study
+from welcore._marginal.marginal import Marginal
 from welcore._marginal.resolution import resolve
 
-# Each group that takes part, with its sign.
-Contrast = Mapping[int, int]
+
+def as_share(p: object) -> float:
+    if not isinstance(p, Real) or not 0 < float(p) < 1:
+        raise DataError(f"p must be one number between 0 and 1, not {p!r}")
+    return float(p)
 
 
-def quantile_interval(
-    estimate: Estimate, curves: tuple[Curve, ...], contrast: Contrast, p: float, confidence_level: float
-) -> Interval:
-    tail = NormalDist().cdf(-critical_value(confidence_level, curves[0].degrees_of_freedom))
-    value, notes = 0.0, []
-    lows, highs = np.zeros((2, len(curves[0].deviations)))
-    for which, sign in contrast.items():
-        quantile = float(curves[which].fitted.quantile(p))
-        value += sign * quantile
-        if quantile == np.inf:
-            notes.append(f"the {p:g} quantile of {estimate.study.labels[which]} is not reached")
-        start, end = curves[which].resampled_quantiles(p)
-        lows, highs = (lows + start, highs + end) if sign > 0 else (lows - end, highs - start)
-    # Order statistics, since interpolating between infinite ends has no meaning.
-    rank = max(int(tail * (len(lows) + 1) + 1e-9) - 1, 0)
-    low, high = float(np.sort(lows)[rank]), float(np.sort(highs)[-1 - rank])
-    return Interval(value, low, high, confidence_level, "percentile", notes=tuple(notes))
+def as_upto(upto: object) -> float:
+    if upto is not None and not (isinstance(upto, Real) and float(upto) > -np.inf):
+        raise DataError(f"upto must be one number, not {upto!r}")
+    return np.inf if upto is None else float(upto)
 
 
-def mean_interval(
-    estimate: Estimate, curves: tuple[Curve, ...], contrast: Contrast, upto: float, confidence_level: float
-) -> Interval:
-    value = low = high = 0.0
-    changes = np.zeros(len(curves[0].deviations))
-    for which, sign in contrast.items():
-        mean, least, most = _mean_bounds(estimate, which, upto)
-        value += sign * mean
-        low, high = (low + least, high + most) if sign > 0 else (low - most, high - least)
-        changes += sign * curves[which].resampled_mean_changes(upto)
-    error = float(changes.std(ddof=1))
-    reach = critical_value(confidence_level, curves[0].degrees_of_freedom) * error
-    notes = []
-    if high - low > error:
-        notes.append(
-            f"the data leave this mean anywhere from {low:.4g} to {high:.4g}, since they do not say where censored "
-            "mass lies, and the interval is widened by as much"
-        )
-    return Interval(value, low - reach, high + reach, confidence_level, "normal", error, notes=tuple(notes))
+def floor_of(study: Study) -> float:
+    """With no value or limit negative, X is taken to be at least 0."""
+    values = np.concatenate([whole.sample.ranks.values for whole in study.wholes])
+    return 0.0 if values.min(initial=0) >= 0 and values.any() else -np.inf
 
 
-def _mean_bounds(estimate: Estimate, which: int, upto: float) -> tuple[float, float, float]:
-    """The restricted mean, and the least and the greatest that the data allow. With no value negative, X ≥ 0."""
-    study, fitted = estimate.study, estimate.spmle[which]
-    floor = 0.0 if min(each.sample.ranks.values[0] for each in study.wholes) >= 0 else -np.inf
-    masses = np.append(fitted.masses, fitted.tail_mass)
-    atoms = np.append(fitted.atoms, np.inf)
-    starts = np.maximum(np.append(fitted.lower, tail_start(fitted)), floor)
-    lower, upper = starts, atoms
+def quantile_notes(label: str, fitted: Distribution, p: float) -> list[str]:
+    least, most = fitted.quantile_bounds(p)
+    if most == np.inf:
+        return [f"the {p:g} quantile of {label} is not reached: it lies above {least:g}"]
+    if least == -np.inf:
+        return [f"in {label}, {below_limit(p, most)}, and the estimate is that limit"]
+    if least < most:
+        return [f"the {p:g} quantile of {label} is known only to lie between {least:g} and {most:g}"]
+    return []
 
-    # Scattered visits drop what lies beyond them on the outer atoms, with cells that do not show it.
-    for marginal in estimate.marginals[which :: len(study.labels)]:
-        resolution = resolve(marginal.cells)
-        if resolution.visits is None:
-            continue
-        outer = resolution.weight(fitted.atoms)[0] < 1
-        early = np.append(outer & (resolution.visits.shares(fitted.atoms)[0][0] < 0.5), False)
-        late = np.append(outer, False) & ~early
-        early[0] = late[-2] = True
-        if resolution.rises[0]:
-            lower = np.minimum(lower, np.where(early, np.maximum(starts - (resolution.low[0] - floor), floor), starts))
-        if resolution.falls[0]:
-            upper = np.maximum(upper, np.where(late, atoms + max(upto - resolution.high[0], 0), atoms))
 
-    def mean(values: Floats) -> float:
-        return float(np.minimum(values, upto)[masses > 0] @ masses[masses > 0])
+def mean_notes(least: float, most: float, error: float) -> tuple[str, ...]:
+    return (f"{mean_range(least, most)}, and the interval is widened by as much",) if most - least > error else ()
 
-    if mean(upper) == np.inf:
-        raise DataError(f"upto is needed: {study.labels[which]} may have mass anywhere beyond {tail_start(fitted):g}")
-    return mean(atoms), mean(lower), mean(upper)
+
+@attrs.frozen(eq=False)
+class MeanBounds:
+    """min(X, upto) in each cell and in the tail: as the estimate has it, at its least, and at its greatest."""
+
+    masses: Floats
+    values: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(
+        cls, label: str, fitted: Distribution, marginals: Sequence[Marginal], floor: float, upto: float
+    ) -> "MeanBounds":
+        """`marginals` are those of the group's own subjects."""
+        masses, starts, atoms = cells_and_tail(fitted)
+        starts = np.maximum(starts, floor)
+        lower, upper = starts, atoms
+
+        # Scattered visits drop what lies beyond them on the outer atoms, with cells that do not show it.
+        for marginal in marginals:
+            resolution = resolve(marginal.cells)
+            if resolution.visits is None or not len(fitted.atoms):
+                continue
+            outer = resolution.weight(fitted.atoms)[0] < 1
+            early = np.append(outer & (resolution.visits.shares(fitted.atoms)[0][0] < 0.5), False)
+            late = np.append(outer, False) & ~early
+            early[0] = late[-2] = True
+            if resolution.rises[0]:
+                moved = np.maximum(starts - (resolution.low[0] - floor), floor)
+                lower = np.minimum(lower, np.where(early, moved, starts))
+            if resolution.falls[0]:
+                upper = np.maximum(upper, np.where(late, atoms + max(upto - resolution.high[0], 0), atoms))
+
+        bounds = cls(masses, np.minimum(atoms, upto), np.minimum(lower, upto), np.minimum(upper, upto))
+        if bounds.most == np.inf:
+            raise DataError(f"upto is needed: {label} may have mass anywhere beyond {tail_start(fitted):g}")
+        return bounds
+
+    @property
+    def mean(self) -> float:
+        return restricted_mean(self.masses, self.values)
+
+    @property
+    def least(self) -> float:
+        return restricted_mean(self.masses, self.lower)
+
+    @property
+    def most(self) -> float:
+        return restricted_mean(self.masses, self.upper)

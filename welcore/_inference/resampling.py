@@ -49,6 +49,10 @@ class Resamples(Frozen):
         return solved
 
     @property
+    def solved_curves(self) -> Floats:
+        return self.curves[self.solved[: len(self.curves)]].astype(np.float64)
+
+    @property
     def evaluated(self) -> Bools:
         return np.isin(self.failure, (Failure.NO_NPMLE, Failure.OUTSIDE_DOMAIN), invert=True)
 

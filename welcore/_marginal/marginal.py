@@ -62,6 +62,11 @@ def marginals_of(study: Study, providers: Sequence[Sequence[Provider]]) -> tuple
     )
 
 
+def slow_sample(marginals: Sequence[Marginal]) -> str | None:
+    """A sample that keeps the fitted curves from being √n-normal (AS6), if there is one."""
+    return next((marginal.label for marginal in marginals if not marginal.is_root_n), None)
+
+
 def unadjusted_marginals(study: Study, marginals: Sequence[Marginal]) -> tuple[Marginal, ...]:
     """Those of `study.unadjusted()`."""
     plain = study.unadjusted()

@@ -7,19 +7,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from welcore._data.distribution import Distribution, stated_lower, stated_resolved
-from welcore._data.errors import ConvergenceError, DataError, InvalidDistributionError, PluginError, WelcoreError, warn
+from welcore._data.errors import ConvergenceError, DataError, InvalidDistributionError, PluginError, WelcoreError
 from welcore._data.frozen import Floats, read_only
 from welcore._data.plain import plain
-from welcore._data.sample import Sample, altered, as_sample, take_rows
+from welcore._data.sample import Sample, altered
 from welcore._data.schemes import BUILTIN_SCHEMES
-from welcore._data.ties import settle
 from welcore._marginal.cells import single
 from welcore._marginal.certificate import CERTIFIED_GAP, certify
-from welcore._marginal.memory import keep_freed_memory
 from welcore._marginal.resolution import resolve
 from welcore._plugins.contracts import Provider
-from welcore._plugins.lookup import providers_for
-from welcore._plugins.registry import Registry
 
 # Up to this gap an answer is a loose maximum, and is passed on with a warning. Beyond it, it is something else.
 TOLERATED_GAP = 1e-4
@@ -61,6 +57,14 @@ class Npmle(Distribution):
         resolution = resolve(single(self._sample, self))
         return float(resolution.low[0]), float(resolution.high[0])
 
+    @property
+    def _starts(self) -> Floats:
+        """Non-detects join an exact value that ties with their limit, but may lie anywhere below it."""
+        starts, sample = self.lower.copy(), getattr(self, "_sample", None)  # a mixture of strata has no one sample
+        if sample is not None and len(starts) and starts[0] == self.atoms[0]:
+            starts[0] = sample.left[sample.right == starts[0]].min(initial=starts[0])
+        return starts
+
     @classmethod
     def of_strata(cls, mixed: Distribution, strata: Sequence["Npmle"]) -> "Npmle":
         """The mixture of one group's NPMLEs, with their joint certificate."""
@@ -80,24 +84,6 @@ class Npmle(Distribution):
 
     def __repr__(self) -> str:
         return f"{super().__repr__()[:-1]}, loglik={self.loglik:.8g}, provider={self.provider!r})"
-
-
-def npmle(sample: Any, *, provider: str | Provider | None = None, registry: Registry | None = None) -> Npmle:
-    """The nonparametric maximum likelihood estimate (3.1) of one sample's distribution.
-
-    By default the scheme's providers are tried in order of priority. One that is named is the only one tried.
-    """
-    keep_freed_memory()
-    (settled,) = settle([as_sample(sample, "sample")])
-    providers = providers_for(settled.scheme, provider, registry)
-    if settled.weights is not None:
-        rows = np.flatnonzero(settled.weights)
-        settled = weighted(take_rows(settled, rows, settled.counts[rows]), settled.weights[rows])
-        providers = taking_fractions(providers)
-    result, _ = solve(settled, providers)
-    for note in result.notes:
-        warn(note)
-    return result
 
 
 def weighted(sample: Sample, weights: Floats | None) -> Sample:

@@ -1,22 +1,21 @@
 """What a fit and its bootstrap both answer, each from its own measure of spread."""
 
 from collections.abc import Mapping
-from typing import Any, NoReturn
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from welcore._data.columns import as_finite
 from welcore._data.covariates import Columns
-from welcore._data.frozen import Floats, Frozen
+from welcore._data.frozen import Floats
 from welcore._inference.analysis import Analysis
 from welcore._inference.answers import Comparison, HypothesisTest, Interval
 from welcore._inference.risk import Prevalence, Risk
+from welcore._results.held import Held
 from welcore._results.presentation import Presentation
 
 
-class Result(Presentation, Frozen):
+class Result(Presentation, Held):
     _analysis: Analysis
 
     @property
@@ -90,26 +89,6 @@ class Result(Presentation, Frozen):
         risk = Risk.of(self._analysis.estimate, x, prevalence, covariates, stratum)
         return risk.interval(self._analysis.uncertainty, confidence_level)
 
-    def __setattr__(self, name: str, value: Any) -> NoReturn:
-        raise attrs.exceptions.FrozenInstanceError
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise attrs.exceptions.FrozenInstanceError
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Through cloudpickle, so that a model built on a lambda or in a notebook pickles too."""
-        import cloudpickle
-
-        return _restore, (type(self), cloudpickle.dumps(dict(vars(self))))
-
 
 def analysis_of(result: Result) -> Analysis:
     return result._analysis
-
-
-def _restore(cls: type[Result], payload: bytes) -> Result:
-    import pickle
-
-    result = cls.__new__(cls)
-    result._store(**pickle.loads(payload))
-    return result

@@ -1,7 +1,6 @@
 """The results that users hold: of `fit`, and of its bootstrap."""
 
 from collections.abc import Mapping
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -15,15 +14,16 @@ from welcore._data.frozen import Floats, FrozenMapping
 from welcore._data.study import group_index
 from welcore._inference.analysis import Analysis
 from welcore._inference.answers import Interval
+from welcore._inference.bootstrap import as_resample_count
 from welcore._inference.draws import as_seed
+from welcore._inference.functionals import as_share
 from welcore._inference.risk import Prevalence, Risk
 from welcore._inference.window import Window
 from welcore._marginal.npmle import Npmle
 from welcore._plugins.contracts import Model
 from welcore._results.base import Result, analysis_of
+from welcore._results.curve_answers import share_meant
 from welcore._results.resampled import Resampled
-
-MAX_RESAMPLES = 1_000_000
 
 
 class Fit(Result):
@@ -109,7 +109,9 @@ class Fit(Result):
         limits = self._analysis.estimate.curve_limits(group_index(self.groups, sample))
         return limits.cdf_interval(points, confidence_level)
 
-    def quantile_interval(self, confidence_level: float = 0.95, *, p: float = 0.5, sample: int | str = 0) -> Interval:
+    def quantile_interval(
+        self, confidence_level: float = 0.95, *, p: float | None = None, sample: int | str = 0
+    ) -> Interval:
         """Limits for a group's quantile, from the spline estimator and without resampling.
 
         Parameters
@@ -133,10 +135,9 @@ class Fit(Result):
         >>> quartile.low < quartile.estimate < quartile.high
         True
         """
-        if not isinstance(p, Real) or not 0 < p < 1:
-            raise DataError(f"p must be one number between 0 and 1, not {p!r}")
+        share = as_share(share_meant(confidence_level, p))
         limits = self._analysis.estimate.curve_limits(group_index(self.groups, sample))
-        return limits.quantile_interval(float(p), confidence_level)
+        return limits.quantile_interval(share, confidence_level)
 
     def likelihood_ratio(self, theta: ArrayLike) -> float:
         """−2 ln r(θ) of (4.1), not scaled by c₀. It is inf at a θ that the atoms cannot reach."""
@@ -205,7 +206,5 @@ class Bootstrap(Resampled):
     seed: int
 
     def __init__(self, fit: Fit, n_resamples: int, rng: Any, n_jobs: int | None, progress: bool) -> None:
-        if not isinstance(n_resamples, Integral) or not 2 <= n_resamples <= MAX_RESAMPLES:
-            raise DataError(f"n_resamples must be a whole number from 2 to {MAX_RESAMPLES:,}, not {n_resamples!r}")
-        analysis = analysis_of(fit).bootstrap(int(n_resamples), as_seed(rng), n_jobs, progress)
+        analysis = analysis_of(fit).bootstrap(as_resample_count(n_resamples), as_seed(rng), n_jobs, progress)
         self._store(fit=fit, seed=analysis.seed, _analysis=analysis, _resamples=analysis.resamples)

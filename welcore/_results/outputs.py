@@ -7,7 +7,9 @@ import attrs
 
 from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
+from welcore._data.sample import Measurement
 from welcore._inference.analysis import Analysis
+from welcore._inference.answers import Band
 from welcore._reporting.methods import methods
 from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import SINGLE_SIZE, CaptionedPlot, as_bytes, figure_of
@@ -52,8 +54,13 @@ def report_html(
     return report(attrs.evolve(summary, notes=map(reword, summary.notes)), pictures, methods(record), command, notes)
 
 
-def npmle_plot_bytes(estimates: Mapping[str, Distribution], format: str) -> bytes:
-    plot = NpmlePlot(list(estimates), list(estimates.values()))
+def npmle_plot_bytes(
+    estimates: Mapping[str, Distribution],
+    format: str,
+    measurement: Measurement | None = None,
+    limits: Sequence[Band | None] = (),
+) -> bytes:
+    plot = NpmlePlot(list(estimates), list(estimates.values()), measurement or Measurement(), limits)
     return as_bytes(figure_of([[plot]], SINGLE_SIZE), format)
 
 

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from welcore._data.distribution import QUANTILE_TOLERANCE, Distribution, tail_start
+from welcore._data.distribution import Distribution
 from welcore._data.errors import ConvergenceError, NotIdentifiedError
-from welcore._data.sample import Sample, kinds_of
+from welcore._data.sample import kinds_of
 from welcore._data.sampling import Sampling
 from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
 from welcore._data.version import __version__
@@ -156,23 +156,12 @@ def _group(analysis: Analysis, which: int) -> parts.Group:
         provider=_plugin(npmle.provider, origins.providers[which]),
         loglik=npmle.loglik,
         optimality_gap=npmle.optimality_gap,
-        median=_median(whole.sample, npmle),
+        median=Span(*map(float, npmle.quantile_bounds(0.5))),
         window=Span(*estimate.window.edges[which]),
         left_out=estimate.window.left_out[which],
         model=_model(estimate.parameters.models[which - 1], origins.models[which - 1]) if which else None,
         informing=None if estimate.informing is None else estimate.informing[which],
     )
-
-
-def _median(sample: Sample, distribution: Distribution) -> Span:
-    """From where it lies if each mass is at the left of its cell, to where it lies if each is at the right."""
-    order = distribution.lower.argsort()
-    reached = distribution.masses[order].cumsum().searchsorted(0.5 - QUANTILE_TOLERANCE)
-    low = np.append(distribution.lower[order], tail_start(distribution))[reached]
-    high = float(distribution.quantile(0.5))
-    # Non-detects join an exact value that ties with their limit, but may lie anywhere below it.
-    is_tied = low == high == distribution.atoms[0] and (sample.left < high).any()
-    return Span(float(sample.left.min() if is_tied else low), high)
 
 
 def _spread(distributions: Sequence[Distribution]) -> float:

@@ -1,23 +1,14 @@
 """The answers that need resamples."""
 
-from collections.abc import Mapping
-from numbers import Real
-
-import numpy as np
-from numpy.typing import ArrayLike
-
-from welcore._data.errors import DataError, NotIdentifiedError, warn
-from welcore._data.frozen import Floats, FrozenMapping, read_only
-from welcore._data.study import group_index
-from welcore._inference import functionals
-from welcore._inference.answers import Band, Interval
-from welcore._inference.resampling import Resamples
+from welcore._data.frozen import Floats, read_only
+from welcore._inference.answers import Interval
+from welcore._inference.curve_set import CurveSet
+from welcore._inference.roc import Pair, RocCurve
 from welcore._results.base import Result
+from welcore._results.curve_answers import CurveAnswers
 
 
-class Resampled(Result):
-    _resamples: Resamples
-
+class Resampled(Result, CurveAnswers):
     @property
     def theta(self) -> Floats:
         """θ̃ of each resample, with a row of NaN where one failed."""
@@ -31,19 +22,6 @@ class Resampled(Result):
         mean = bounds.to_free(self._analysis.solved_theta).mean(axis=0)
         return read_only(bounds.from_free(2 * bounds.to_free(estimate.theta) - mean))
 
-    @property
-    def n_resamples(self) -> int:
-        return len(self.theta)
-
-    @property
-    def n_failed(self) -> int:
-        return int(np.count_nonzero(self._resamples.failure))
-
-    @property
-    def failures(self) -> Mapping[str, int]:
-        """The number of failed resamples for each reason."""
-        return FrozenMapping(self._resamples.failures)
-
     def confidence_interval(self, confidence_level: float = 0.95, method: str | None = None) -> Interval:
         """`method` is "normal", "sandwich", "percentile", "basic" or "likelihood-ratio".
 
@@ -52,54 +30,84 @@ class Resampled(Result):
         """
         return self._analysis.interval(confidence_level, method)
 
-    def band(self, confidence_level: float = 0.95, sample: int | str = 0) -> Band:
-        """Theorem 2: a simultaneous band for F̃, or for G̃, over the range in which enough subjects are at risk."""
-        self._require_root_n("a band")
-        return self._analysis.curves[self._index(sample)].band(confidence_level)
+    def roc_curve(self, sample: int | str | None = None) -> RocCurve:
+        """The ROC curve of the fitted distributions: one group against the reference.
 
-    def cdf_interval(self, confidence_level: float = 0.95, *, x: ArrayLike, sample: int | str = 0) -> Interval:
-        """Theorem 2: pointwise limits for F̃ or G̃ at x."""
-        self._require_root_n("a pointwise interval")
-        return self._analysis.curves[self._index(sample)].interval(np.asarray(x, dtype=np.float64), confidence_level)
+        Parameters
+        ----------
+        sample : int or str, optional
+            The group, by its number or label. It is needed with more than two groups.
 
-    def quantile_interval(self, confidence_level: float = 0.95, *, p: float = 0.5, sample: int | str = 0) -> Interval:
-        """A quantile that is not reached is inf, as is a limit that too many resamples do not reach."""
-        if not isinstance(p, Real) or not 0 < p < 1:
-            raise DataError(f"p must be one number between 0 and 1, not {p!r}")
-        self._require_root_n("an interval for a quantile")
-        analysis = self._analysis
-        return functionals.quantile_interval(
-            analysis.estimate, analysis.curves, self._contrast(sample), p, confidence_level
-        )
+        Returns
+        -------
+        RocCurve
+            At each of its `cutoffs`, `true_positive` is the share of the group above it, and `false_positive` that of
+            the reference. The curve is straight across values that the data cannot order.
 
-    def mean_interval(
-        self, confidence_level: float = 0.95, *, upto: float | None = None, sample: int | str = 0
-    ) -> Interval:
-        """For the mean, or with `upto` the restricted mean E min(X, upto). It does not need (AS6)."""
-        if upto is not None and not (isinstance(upto, Real) and upto > -np.inf):
-            raise DataError(f"upto must be one number, not {upto!r}")
-        analysis, limit = self._analysis, np.inf if upto is None else float(upto)
-        interval = functionals.mean_interval(
-            analysis.estimate, analysis.curves, self._contrast(sample), limit, confidence_level
-        )
-        for note in interval.notes:
-            warn(note)
-        return interval
+        Examples
+        --------
+        >>> import welcore
+        >>> curve = welcore.fit(welcore.load_example("kyphosis")).bootstrap(99, rng=1).roc_curve()
+        >>> curve.true_positive[[0, -1]].tolist()
+        [0.0, 1.0]
+        """
+        return Pair.of(self._curve_set, sample).curve()
 
-    def _require_root_n(self, what: str) -> None:
-        label = self._analysis.estimate.slow_sample
-        if label is not None:
-            raise NotIdentifiedError(
-                f"{what} has no basis here: the NPMLE of {label} is not known to be √n-normal (AS6), as happens with "
-                "scattered visits and few exact values. Intervals for θ, the risk and restricted means do not need that"
-            )
+    def auc_interval(self, confidence_level: float = 0.95, *, sample: int | str | None = None) -> Interval:
+        """The area under the ROC curve: P(X₁ > X₀), with ties counting half.
 
-    def _index(self, sample: int | str) -> int:
-        return group_index(self._analysis.estimate.study.labels, sample)
+        Pairs that the data cannot order, such as two non-detects, count half in the estimate. They count against the
+        group in the lower limit, and for it in the upper. Covariates are not adjusted for.
 
-    def _contrast(self, sample: int | str) -> functionals.Contrast:
-        if sample != "difference":
-            return {self._index(sample): 1}
-        if len(self._analysis.estimate.study.labels) > 2:
-            raise DataError("sample='difference' needs two groups")
-        return {1: 1, 0: -1}
+        Parameters
+        ----------
+        confidence_level : float
+            Of the interval.
+        sample : int or str, optional
+            The group to set against the reference. It is needed with more than two groups.
+
+        Returns
+        -------
+        Interval
+            Under 0.5, the group has the lower values.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> area = welcore.fit(welcore.load_example("bilirubin-left")).bootstrap(99, rng=1).auc_interval()
+        >>> area.low > 0.5
+        True
+        """
+        return Pair.of(self._curve_set, sample).area(confidence_level)
+
+    def cutoff_interval(self, confidence_level: float = 0.95, *, sample: int | str | None = None) -> Interval:
+        """The cut-off that maximises Youden's index, which is sensitivity + specificity − 1.
+
+        A value above the cut-off points to the group. If the area under the ROC curve is below 0.5, a value at or
+        below it does, and `notes` says so.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Of the intervals.
+        sample : int or str, optional
+            The group to set against the reference. It is needed with more than two groups.
+
+        Returns
+        -------
+        Interval
+            Its `derived` holds the intervals "sensitivity" and "specificity", which allow for the cut-off's own
+            uncertainty. A limit is infinite where the best cut-off may lie outside the range that is observed.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> best = welcore.fit(welcore.load_example("bilirubin-left")).bootstrap(99, rng=1).cutoff_interval()
+        >>> list(best.derived)
+        ['sensitivity', 'specificity']
+        """
+        return Pair.of(self._curve_set, sample).cutoff(confidence_level)
+
+    @property
+    def _curve_set(self) -> CurveSet:
+        return self._analysis.curve_set

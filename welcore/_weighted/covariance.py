@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from welcore._data.errors import NotIdentifiedError, PluginError
+from welcore._data.errors import NotIdentifiedError
 from welcore._data.frozen import Floats, Ints
 from welcore._data.schemes import BUILTIN_SCHEMES
 from welcore._inference.uncertainty import design_covariance
-from welcore._marginal.information import integral_covariance, integral_influence
+from welcore._marginal.information import integral_influence
 from welcore._marginal.marginal import Marginal
-from welcore._marginal.npmle import call_provider
+from welcore._marginal.variance import covariance_of_integrals
 from welcore._weighted.equations import Equations
 from welcore._weighted.placement import Placed
 from welcore._weighted.solution import Solution
@@ -58,7 +58,7 @@ def covariance_of_sums(solution: Solution, summands: Iterable[Summands], size: i
         placed, masses = solution.atoms[each.stratum].placed[each.group], marginal.npmle.masses
         integrands = np.column_stack([np.bincount(placed.cell, row, len(masses)) / masses for row in each.values])
         if study.sampling.is_simple and placed.rows is None:
-            covariance[np.ix_(each.columns, each.columns)] += _integral_covariance(marginal, integrands)
+            covariance[np.ix_(each.columns, each.columns)] += covariance_of_integrals(marginal, integrands)
         else:
             influences.append((marginal.part, _influence(marginal, placed, each.values, integrands), each.columns))
     return covariance + design_covariance(study.sampling, influences, size)
@@ -77,19 +77,3 @@ def _influence(marginal: Marginal, placed: Placed, values: Floats, integrands: F
         counts = sample.counts[placed.rows][:, None]
         influence[placed.rows] += (values.T - placed.masses.T * integrands[placed.cell]) / counts
     return np.asarray(influence * (sample.counts / marginal.part.sample.counts)[:, None])
-
-
-def _integral_covariance(marginal: Marginal, integrands: Floats) -> Floats:
-    sample, npmle, provider = marginal.sample, marginal.npmle, marginal.providers[0]
-    if sample.scheme in BUILTIN_SCHEMES:
-        return integral_covariance(sample, npmle, integrands)
-    own = getattr(provider, "covariance", None)
-    if own is None:
-        raise NotIdentifiedError(f"provider {provider.name!r} gives no covariance for the scheme {sample.scheme!r}")
-    answer = call_provider(provider, lambda: np.array(own(sample, npmle, integrands), dtype=np.float64))
-    q = integrands.shape[1]
-    if answer.size == q == 1:
-        answer = answer.reshape(1, 1)
-    if answer.shape != (q, q) or not np.isfinite(answer).all() or (answer.diagonal() < -1e-12).any():
-        raise PluginError(f"provider {provider.name!r}: covariance must return a {q} × {q} covariance, not {answer!r}")
-    return answer

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
-from welcore._data.distribution import Distribution, tail_start
+from welcore._data.distribution import Distribution, atom_reaching, tail_start
 from welcore._data.frozen import Floats, Ints
 from welcore._data.sample import Measurement
 from welcore._reporting.names import name_with_unit
@@ -80,5 +80,5 @@ def label_plainly(axis: Axis, low: float, high: float) -> None:
 
 
 def _is_crowded(distributions: Sequence[Distribution], atoms: Floats) -> bool:
-    middles = [each.quantile((1 - each.tail_mass) / 2) for each in distributions if len(each.atoms)]
+    middles = [atom_reaching(each, (1 - each.tail_mass) / 2) for each in distributions if len(each.atoms)]
     return bool(min(middles) < _CROWDED * atoms.max())
