@@ -81,9 +81,17 @@ def test_the_adjusted_answer_has_the_unadjusted_beside_it():
 
 def test_three_groups_are_each_named():
     said = answer(record({"low": -0.3, "high": 0.2}))
-    assert "Values tend to be higher in high, and lower in low, than in control." in said
+    assert "Values tend to be higher in high, and lower in low, than in control, taking each group on its own." in said
     assert "are 0.741 (0.609 to 0.901) for low and 1.22 (1.004 to 1.49) for high" in said
     assert "3 comparisons of pairs, low differs from control and high differs from low." in said
+
+
+def test_a_pair_that_was_not_tested_is_not_said_to_differ():
+    given = record({"a": 1, "b": 2})
+    assert "every pair differs" in answer(given)
+    untested = attrs.evolve(given.pairs[2], test=None, holm_pvalue=math.nan)
+    said = answer(attrs.evolve(given, pairs=(*given.pairs[:2], untested)))
+    assert "3 pairs, 2 can be tested. Allowing for that number, a differs from control and b differs from" in said
 
 
 def test_twelve_groups_are_summed_up():

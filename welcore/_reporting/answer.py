@@ -40,6 +40,9 @@ def _sizes(record: Record) -> list[str]:
         return _one_trend(record, ratios[0])
     if ratios:
         return _many_trends(record, ratios)
+    if record.shared_model is not None and sum(slope.group == 1 for slope in record.slopes) > 1:
+        together = names.listed(slope.column for slope in record.slopes if slope.group == 1)
+        return [f"In this model {together} act together, so no one number gives the trend: the risk curve shows it."]
     if len(record.groups) > _MOST_NAMED + 1:
         return ["The table gives each group's estimates."]
     return [_by_the_model(record, group) for group in range(1, len(record.groups))]
@@ -73,6 +76,8 @@ def _many_trends(record: Record, ratios: list[OddsRatio]) -> list[str]:
         said = f"values tend to be {clear}{',' * all(sides.values())} than in {reference}"
         unclear = f"no group has a clear trend to higher or lower values than {reference}"
         found.append(_within_window(record, said if clear else unclear))
+        if _may_be_chance(record, ratios):
+            found[-1] = f"{found[-1][:-1]}, taking each group on its own."
     if len({ratio.per for ratio in ratios}) > 1:
         return found
     kind = f"The {'adjusted ' * bool(names.adjustment(record))}odds ratios {ratios[0].per}"
@@ -84,6 +89,13 @@ def _many_trends(record: Record, ratios: list[OddsRatio]) -> list[str]:
         return [*found, f"{kind}{limits} are {names.listed(sizes)}."]
     order = sorted(range(len(ratios)), key=lambda j: ratios[j].value.estimate)
     return [*found, f"{kind} run from {sizes[order[0]]} to {sizes[order[-1]]}."]
+
+
+def _may_be_chance(record: Record, ratios: list[OddsRatio]) -> bool:
+    """Whether a group that stands out from the reference no longer does once the number of pairs is allowed for."""
+    reference = record.groups[0].label
+    sure = {pair.second for pair in record.pairs if pair.first == reference and pair.holm_pvalue <= record.significance}
+    return any(each.value.excludes(1) and record.groups[each.coefficient.group].label not in sure for each in ratios)
 
 
 def _within_window(record: Record, said: str) -> str:
@@ -103,11 +115,11 @@ def _by_the_model(record: Record, group: int) -> str:
     model = record.model_of(own[0])
     lead = f"Under the {model.plugin.name} model for {labels[group]} against {labels[0]}"
     if len(slopes) > 1:
-        together = names.listed(slope.name for slope in slopes)
-        return f"{lead}, {together} act together, and no one number gives the trend: the risk curve shows it."
+        return f"{lead}, {names.listed(slope.name for slope in slopes)} act together."
     if len(own) > 1 and not slopes:
         return f"{lead}, each stratum has its own estimate."
     shown: Coefficient = (slopes or own)[0]
+    lead += ", where all covariates are 0" * bool(record.terms and not slopes)
     derived = next((each for each in record.derived if each.parameter == shown.name), None)
     if derived is None:
         return f"{lead}, {shown.name} is {numbers.in_words(shown.value, level, '', shown.pvalue)}."
@@ -127,10 +139,12 @@ def _pairs(record: Record) -> str | None:
         return None
     short = dict(zip((group.label for group in record.groups), names.group_labels(record.groups), strict=True))
     differing = [pair for pair in tested if pair.holm_pvalue <= record.significance]
-    lead = f"Allowing for the {len(tested):,} comparisons of pairs"
+    lead = f"Allowing for the {names.counted(len(tested), 'comparison')} of pairs"
+    if len(tested) < len(record.pairs):
+        lead = f"Of the {len(record.pairs):,} pairs, {len(tested):,} can be tested. Allowing for that number"
     if not differing:
         return f"{lead}, no pair clearly differs."
-    if len(differing) == len(tested):
+    if len(differing) == len(record.pairs):
         return f"{lead}, every pair differs."
     if len(differing) > _MOST_NAMED:
         return f"{lead}, {len(differing):,} pairs differ."

@@ -142,7 +142,8 @@ def pair_tables(record: Record) -> list[Table | Facts]:
         return []
     short = dict(zip((group.label for group in record.groups), names.group_labels(record.groups), strict=True))
     ratio = trends(record)[0] if record.shared_model and trends(record) else None
-    rows = [row for pair in record.pairs for row in _pair_rows(pair, short, ratio)]
+    compared = [pair for pair in record.pairs if pair.differences or pair.test]
+    rows = [row for pair in compared for row in _pair_rows(pair, short, ratio)]
     header = (
         "pair",
         "odds ratio" if ratio else "difference",
@@ -164,7 +165,7 @@ def pair_tables(record: Record) -> list[Table | Facts]:
 
 def _pair_rows(pair: Pair, short: dict[str, str], ratio: OddsRatio | None) -> list[tuple[str, ...]]:
     name = f"{short[pair.second]} against {short[pair.first]}"
-    tests = ("", "") if pair.test is None else (_pvalue(pair.test.pvalue), _pvalue(pair.holm_pvalue))
+    tests = ("no test", "") if pair.test is None else (_pvalue(pair.test.pvalue), _pvalue(pair.holm_pvalue))
     if len(pair.differences) != 1:
         slopes = [(f"  {slope}", *numbers.cells(value), "", "") for slope, value in pair.differences.items()]
         return [(name, "", "", *tests), *slopes]
