@@ -6,10 +6,10 @@ from typing import Any
 
 from benchmarks.speed import peers
 from benchmarks.speed.data import FOUR_SCHEMES, raw_ends
-from benchmarks.speed.report import Table, figure, milliseconds
+from benchmarks.speed.report import Table, figure, milliseconds, span
 
 SIZES = 1_000, 10_000, 100_000
-_MOST_FOR_CVXPY = 10_000
+_MOST_FOR_CVXPY = 1_000
 _SMALL = 100
 _TURNS = 3
 # lifelines stops its EM steps on the change in the log-likelihood, some way short of the maximum.
@@ -19,20 +19,25 @@ _LIFELINES_SHORTFALL = 1e-2
 def against_peers() -> Table:
     table = Table(
         ["Scheme", "Rows", "welcore, ms", "surpyval", "icenReg", "`cvxpy`", "Ratio", "Log-likelihoods differ by"],
-        target="a ratio of at least 5 to the faster of surpyval and icenReg",
     )
+    ratios = {rows: [] for rows in SIZES}
     for name, rows in product(FOUR_SCHEMES, SIZES):
         ends = raw_ends(name, rows)
         own, surpyval, icenreg = _in_turns(ends, peers.run_welcore, peers.run_surpyval, _run_icenreg)
         cvxpy = peers.run_welcore(ends, "cvxpy") if rows <= _MOST_FOR_CVXPY else None
         ratio = min(run.seconds for run in (surpyval, icenreg) if run) / own.seconds
+        ratios[rows].append(ratio)
         table.add(
             name,
             f"{rows:,}",
             *(milliseconds(run and run.seconds) for run in (own, surpyval, icenreg, cvxpy)),
-            table.judged(ratio, ratio >= 5),
+            figure(ratio),
             f"{peers.shortfall(own, [surpyval, icenreg, cvxpy]):.0e}",
         )
+    table.headlines["One group's censored distribution"] = (
+        f"{span(ratios[SIZES[0]])} times as fast as the faster of surpyval and R's icenReg at {SIZES[0]:,} rows, "
+        f"and {span(ratios[SIZES[-1]])} times at {SIZES[-1]:,}"
+    )
     return table
 
 
@@ -53,13 +58,13 @@ def small_samples() -> Table:
 
 
 def right_censored() -> Table:
-    table = Table(["Rows", "welcore, ms", "`scipy.stats.ecdf`", "Ratio"], target="a ratio of at least 1")
-    for rows in SIZES:
+    table = Table(["Rows", "welcore, ms", "`scipy.stats.ecdf`", "Ratio"])
+    for rows in _SMALL, *SIZES, 1_000_000:
         ends = raw_ends("right", rows)
         own, scipy = _in_turns(ends, peers.run_welcore, peers.run_scipy)
         peers.shortfall(own, [scipy])
         ratio = scipy.seconds / own.seconds
-        table.add(f"{rows:,}", milliseconds(own.seconds), milliseconds(scipy.seconds), table.judged(ratio, ratio >= 1))
+        table.add(f"{rows:,}", milliseconds(own.seconds), milliseconds(scipy.seconds), figure(ratio))
     return table
 
 

@@ -1,18 +1,14 @@
 """Each program's NPMLE from raw arrays, timed, with the log-likelihood that it reached."""
 
-import shutil
-import subprocess
-import tempfile
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import welcore
-from benchmarks.speed.report import best_time
+from benchmarks.speed import r
+from benchmarks.speed.timing import best_time
 
 Ends = tuple[np.ndarray, np.ndarray]
 
@@ -33,7 +29,7 @@ def run_welcore(ends: Ends, provider: str | None = None) -> Run:
     return Run(best_time(solve), _loglik(ends, found.atoms, found.masses))
 
 
-def run_surpyval(ends: Ends, counts: np.ndarray | None = None, budget: float = 0.5) -> Run:
+def run_surpyval(ends: Ends, counts: np.ndarray | None = None, budget: float = 0.3) -> Run:
     from surpyval import Turnbull
 
     seconds, model = _timed(
@@ -59,25 +55,9 @@ def run_scipy(ends: Ends) -> Run:
     return Run(seconds, _loglik(ends, result.cdf.quantiles, np.diff(result.cdf.probabilities, prepend=0)))
 
 
-def run_icenreg(samples: Sequence[Ends], budget: float = 0.5) -> list[Run | None]:
-    """Timed inside R, so that neither starting it nor reading the rows counts. None where it is not installed."""
-    if icenreg_version() is None:
-        return [None] * len(samples)
-    with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"{index}.csv") for index in range(len(samples))]
-        for file, (left, right) in zip(files, samples, strict=True):
-            np.savetxt(file, np.column_stack((np.maximum(left, 0), right)), fmt="%.17g", delimiter=",")
-        command = ["Rscript", Path(__file__).with_name("icenreg.R"), str(budget), *files]
-        lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
-    return [Run(*map(float, line.split())) for line in lines[-len(samples) :]]
-
-
-@cache
-def icenreg_version() -> str | None:
-    if shutil.which("Rscript") is None:
-        return None
-    asked = subprocess.run(["Rscript", "-e", 'cat(format(packageVersion("icenReg")))'], capture_output=True, text=True)
-    return None if asked.returncode else asked.stdout
+def run_icenreg(samples: Sequence[Ends], budget: float = 0.3) -> list[Run | None]:
+    tables = [{"left": np.maximum(left, 0), "right": right} for left, right in samples]
+    return [run and Run(*run) for run in r.run("icenReg", tables, budget)]
 
 
 def shortfall(own: Run, peers: Sequence[Run | None], allowed: float = SAME_LOGLIK) -> float:
@@ -88,7 +68,7 @@ def shortfall(own: Run, peers: Sequence[Run | None], allowed: float = SAME_LOGLI
     return max(map(abs, differences))
 
 
-def _timed(work: Callable[[], Any], budget: float = 0.5) -> tuple[float, Any]:
+def _timed(work: Callable[[], Any], budget: float = 0.3) -> tuple[float, Any]:
     latest = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

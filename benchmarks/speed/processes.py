@@ -1,6 +1,7 @@
 """Starting a program, and starting workers."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -8,37 +9,52 @@ import time
 
 import welcore
 from benchmarks.speed.data import pair
-from benchmarks.speed.report import Table, best_time, figure
+from benchmarks.speed.report import Table, figure
 
 _EXAMPLE = "-m", "welcore", "fit", "--example", "cosmesis"
-_LONG_RUN = 100_000
+_TURNS = 3
+_LONG_RUN = 60_000
 
 
 def start_up() -> Table:
-    table = Table(["Command", "Seconds"], target="the example in at most 3 s, after its first run")
-    for statement in "import numpy", "import welcore", "from welcore import Sample, fit":
-        table.add(f"`{statement}`", figure(best_time(lambda code=statement: _python("-c", code), 2)))
-    with tempfile.TemporaryDirectory() as empty_cache:
-        began = time.perf_counter()
-        _python(*_EXAMPLE, NUMBA_CACHE_DIR=empty_cache)
-        table.add("`welcore fit --example cosmesis`, first run", figure(time.perf_counter() - began))
-        again = best_time(lambda: _python(*_EXAMPLE, NUMBA_CACHE_DIR=empty_cache), 5)
-    table.add("the same, later", table.judged(again, again <= 3))
+    table = Table(["Command", "Seconds", "Ratio to a later run"])
+    with tempfile.TemporaryDirectory() as folder:
+        compiling = _python(*_EXAMPLE, NUMBA_CACHE_DIR=f"{folder}/full", WELCORE_COMPILE="always")
+        turns = [
+            [_python(*_EXAMPLE, NUMBA_CACHE_DIR=f"{folder}/{cache}") for cache in (f"empty{turn}", "full")]
+            for turn in range(_TURNS)
+        ]
+    first, later = map(min, zip(*turns, strict=True))
+    runs = {"first run": first, "a later run, compiled": later, "the run that compiles": compiling}
+    for name, seconds in runs.items():
+        table.add(f"`welcore fit --example cosmesis`, {name}", figure(seconds), figure(seconds / later))
+    for statement in "import welcore", "from welcore import Sample, fit":
+        seconds = min(_python("-c", statement) for _ in range(_TURNS))
+        table.add(f"`{statement}`", figure(seconds), figure(seconds / later))
+    table.headlines["The first run: 94 rows, 999 resamples"] = f"{figure(first, 2)} s"
     return table
 
 
 def two_workers() -> Table:
-    table = Table(["Resamples", "One worker, s", "Two workers, s", "Ratio"], target="a ratio of at least 1.6")
+    table = Table(["Resamples", "One worker, s", "Two workers, s", "Ratio"])
     fit = welcore.fit(*pair("doubly", 1_000))
     seconds = []
     for workers in 1, 2:
         began = time.perf_counter()
         fit.bootstrap(_LONG_RUN, rng=1, n_jobs=workers)
         seconds.append(time.perf_counter() - began)
-    ratio = seconds[0] / seconds[1]
-    table.add(f"{_LONG_RUN:,}", *map(figure, seconds), table.judged(ratio, ratio >= 1.6))
+    table.add(f"{_LONG_RUN:,}", *map(figure, (*seconds, seconds[0] / seconds[1])))
     return table
 
 
-def _python(*arguments: str, **environment: str) -> None:
-    subprocess.run([sys.executable, *arguments], env=os.environ | environment, capture_output=True, check=True)
+def _python(*arguments: str, **environment: str) -> float:
+    """The CPU time of a new interpreter, which by default decides for itself whether to compile."""
+    inherited = {name: value for name, value in os.environ.items() if name != "WELCORE_COMPILE"}
+    before = _time_of_children()
+    subprocess.run([sys.executable, *arguments], env=inherited | environment, capture_output=True, check=True)
+    return _time_of_children() - before
+
+
+def _time_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime

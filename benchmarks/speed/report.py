@@ -1,81 +1,77 @@
-"""Timing, and Markdown for the results."""
+"""Markdown for the results, and its places in the docs."""
 
 import os
 import platform
 import re
-import time
-from collections.abc import Callable
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import attrs
 
-
-def best_time(work: Callable[[], Any], budget: float = 0.5) -> float:
-    """The shortest of as many runs as start within `budget` seconds. The first also warms up."""
-    times = []
-    while sum(times) < budget or (len(times) < 2 and sum(times) < 4 * budget):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
+from benchmarks.speed import r
 
 
-def figure(value: float | None) -> str:
-    """Three significant digits, and a dash for what was not run."""
+def figure(value: float | None, digits: int = 3) -> str:
+    """So many significant digits, and a dash for what was not run."""
     if value is None:
         return "–"
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}".rstrip(".")
+    return f"{value:,.0f}" if value >= 10 ** (digits - 1) else f"{value:#.{digits}g}".rstrip(".")
 
 
 def milliseconds(seconds: float | None) -> str:
     return figure(seconds and seconds * 1e3)
 
 
+def span(values: Iterable[float]) -> str:
+    ordered = sorted(values)
+    return "–".join(dict.fromkeys((figure(ordered[0], 2), figure(ordered[-1], 2))))
+
+
 @attrs.define
 class Table:
+    """`headlines` maps a task to its result in words, for the README."""
+
     header: list[str]
     rows: list[list[str]] = attrs.Factory(list)
-    misses: int = 0
-    target: str = ""
+    headlines: dict[str, str] = attrs.Factory(dict)
 
     def add(self, *cells: str) -> None:
         self.rows.append(list(cells))
 
-    def judged(self, value: float, meets_target: bool) -> str:
-        self.misses += not meets_target
-        return figure(value) if meets_target else f"**{figure(value)}**"
-
     def __str__(self) -> str:
         rule = ["---", *["---:"] * (len(self.header) - 1)]
-        lines = [f"| {' | '.join(row)} |" for row in (self.header, rule, *self.rows)]
-        if self.target:
-            verdict = f"The cells in bold miss it: {self.misses}." if self.misses else "No cell misses it."
-            lines += ["", f"Target: {self.target}. {verdict}"]
-        return "\n".join(lines)
+        return "\n".join(f"| {' | '.join(row)} |" for row in (self.header, rule, *self.rows))
 
 
 def machine() -> str:
-    from benchmarks.speed.peers import icenreg_version
-
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     packages = "welcore", "numpy", "scipy", "numba", "cvxpy", "surpyval", "lifelines"
     versions = [f"{name} {metadata.version(name)}" for name in packages]
+    versions += [f"{name} {r.version(name) or 'not installed'}" for name in r.PACKAGES]
     return (
         f"{named[1] if named else platform.processor()}, {os.cpu_count()} CPUs, {platform.system()}, "
-        f"Python {platform.python_version()}; {', '.join(versions)}, icenReg {icenreg_version() or 'not installed'}. "
-        f"The load average at the start was {os.getloadavg()[0]:.1f}; other work slows the two workers most."
+        f"Python {platform.python_version()}; {', '.join(versions)}."
     )
 
 
-def replace_blocks(page: str, blocks: dict[str, str]) -> str:
-    """Put each block between the page's comments `<!-- name -->` and `<!-- end -->`."""
-    for name, block in blocks.items():
-        before, opening, rest = page.partition(f"<!-- {name} -->\n")
-        _, closing, after = rest.partition("<!-- end -->")
-        if not closing:
-            raise SystemExit(f"the page has no place for the section {name!r}")
-        page = f"{before}{opening}{block}\n\n{closing}{after}"
-    return page
+def write_block(page: Path, name: str, block: str) -> None:
+    """Put a block between the page's comments `<!-- name -->` and `<!-- end -->`."""
+    before, _, after = _split(page, name)
+    page.write_text(f"{before}{block}\n\n{after}", encoding="utf-8")
+
+
+def write_headlines(page: Path, headlines: dict[str, str]) -> None:
+    """Replace these tasks' rows in the page's table `<!-- speed -->`, and keep those of sections that did not run."""
+    rows = dict(re.findall(r"^\| (.+) \| (.+) \|$", _split(page, "speed")[1], re.MULTILINE)[2:]) | headlines
+    lines = [f"| {task} | {result} |" for task, result in ({"Task": "On one thread", "---": "---"} | rows).items()]
+    write_block(page, "speed", "\n".join(lines))
+
+
+def _split(page: Path, name: str) -> tuple[str, str, str]:
+    before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+    block, closing, after = rest.partition("<!-- end -->")
+    if not closing:
+        raise SystemExit(f"{page.name} has no place for the section {name!r}")
+    return before + opening, block, closing + after

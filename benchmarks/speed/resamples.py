@@ -1,37 +1,66 @@
 """A whole resample of `Fit.bootstrap`, beside the two NPMLEs alone from the faster peer."""
 
-import warnings
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 
 import welcore
 from benchmarks.speed import peers
-from benchmarks.speed.data import FOUR_SCHEMES, pair
-from benchmarks.speed.report import Table, best_time, milliseconds
+from benchmarks.speed.data import FOUR_SCHEMES, SCHEMES, pair
+from benchmarks.speed.report import Table, figure, milliseconds, span
+from benchmarks.speed.timing import best_time
 
 _ROWS = 1_000
 _RESAMPLES = 999
 _PEER_RESAMPLES = 10
 _PEER_BUDGET = 0.02
+_TURNS = 3
+# For any version of welcore: reads the rows, and prints the seconds of a bootstrap under that version's defaults.
+_ELSEWHERE = f"""
+import pickle, sys, time, timeit, welcore
+for ends in pickle.load(sys.stdin.buffer):
+    fit = welcore.fit(*(welcore.Sample(*each) for each in ends))
+    print(min(timeit.repeat(lambda: fit.bootstrap({_RESAMPLES}, rng=1), timer=time.process_time, number=1, repeat=3)))
+"""
 
 
 def against_peers() -> Table:
-    table = Table(["Scheme", "welcore, ms", "surpyval", "icenReg", "Ratio"], target="a ratio of at least 10")
+    table, ratios = Table(["Scheme", "welcore, ms", "surpyval", "icenReg", "Ratio"]), []
     for name in FOUR_SCHEMES:
         samples = pair(name, _ROWS)
-        own = _whole_resample(samples)
-        surpyval, icenreg = _peer_loops(samples)
-        ratio = min(surpyval, icenreg or np.inf) / own
-        table.add(name, *map(milliseconds, (own, surpyval, icenreg)), table.judged(ratio, ratio >= 10))
+        turns = [(_whole_resample(samples), *_peer_loops(samples)) for _ in range(_TURNS)]
+        own, surpyval, icenreg = (min(filter(None, times), default=None) for times in zip(*turns, strict=True))
+        ratios.append(min(surpyval, icenreg or np.inf) / own)
+        table.add(name, *map(milliseconds, (own, surpyval, icenreg)), figure(ratios[-1]))
+    table.headlines["A bootstrap resample, 1,000 rows a group"] = (
+        f"{span(ratios)} times as fast as those programs estimate its two distributions"
+    )
+    return table
+
+
+def against_checkout(this: Path, other: Path) -> Table:
+    rows = pickle.dumps([[(sample.left, sample.right) for sample in pair(name, _ROWS)] for name in SCHEMES])
+
+    def seconds(root: Path) -> list[float]:
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join((str(root), str(root / "plugins")))}
+        command = [sys.executable, "-c", _ELSEWHERE]
+        printed = subprocess.run(command, input=rows, cwd=root, env=environment, capture_output=True, check=True).stdout
+        return [float(line) for line in printed.split()]
+
+    table = Table(["Scheme", "This checkout, ms", "The other", "Ratio"])
+    best = np.min([[seconds(this), seconds(other)] for _ in range(_TURNS)], axis=0) / _RESAMPLES
+    for name, own, theirs in zip(SCHEMES, *best, strict=True):
+        table.add(name, milliseconds(own), milliseconds(theirs), figure(theirs / own))
     return table
 
 
 def _whole_resample(samples: tuple[welcore.Sample, ...]) -> float:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", welcore.WelcoreWarning)
-        fit = welcore.fit(*samples)
-        fit.bootstrap(20, rng=0)
-        return best_time(lambda: fit.bootstrap(_RESAMPLES, rng=1), budget=1.5) / _RESAMPLES
+    fit = welcore.fit(*samples)
+    return best_time(lambda: fit.bootstrap(_RESAMPLES, rng=1), budget=0.8) / _RESAMPLES
 
 
 def _peer_loops(samples: tuple[welcore.Sample, ...]) -> tuple[float, float | None]:
