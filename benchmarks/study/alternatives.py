@@ -1,6 +1,7 @@
 """What is done without welcore: ordinary logistic regression on substituted values, or on the exact rows alone."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import expit
@@ -9,14 +10,22 @@ from benchmarks.study.laws import Floats
 from welcore import Sample
 
 
-def substituted(sample: Sample) -> Floats:
-    """The limit over √2 for a non-detect, the last time seen for a survivor, and the middle of an interval."""
+def substituted(sample: Sample, share: float) -> Floats:
+    """This share of the limit for a non-detect, the last time seen for a survivor, and the middle of an interval."""
     left, right = sample.left, sample.right
-    return np.select([np.isinf(left), np.isinf(right)], [right / np.sqrt(2), left], (left + right) / 2)
+    return np.select([np.isinf(left), np.isinf(right)], [share * right, left], (left + right) / 2)
 
 
 def exact_only(sample: Sample) -> Floats:
     return np.where(sample.left == sample.right, sample.left, np.nan)
+
+
+VALUES = {
+    "limit": partial(substituted, share=1),
+    "limit/√2": partial(substituted, share=0.5**0.5),
+    "limit/2": partial(substituted, share=0.5),
+    "exact rows": exact_only,
+}
 
 
 def regression(

@@ -37,7 +37,8 @@ BOTH = ("logistic", "length-biased")
 class Design:
     """`sizes` are multiples of n, and `scale` multiplies the population's values.
 
-    If every group is `in_bins`, only a smooth f fixes the slope, and so there is no information bound.
+    If every group is `in_bins`, only a smooth f fixes the slope, and so there is no information bound. Values that
+    are `rounded` pass for exact, so their curves are not those of the population.
     """
 
     about: str
@@ -48,6 +49,7 @@ class Design:
     models: tuple[str, ...] = BOTH
     cohort: Cohort | None = None
     in_bins: bool = False
+    rounded: bool = False
 
 
 _RIGHT = right(exponential(4))
@@ -119,6 +121,7 @@ _COARSE = {
         (complete, rounded()),
         _LINEAR,
         scale=5,
+        rounded=True,
         models=_LOGISTIC,
     ),
     "heaping": Design(
@@ -126,6 +129,7 @@ _COARSE = {
         (rounded(0.1), rounded(0.5)),
         _LINEAR,
         scale=20,
+        rounded=True,
         models=_LOGISTIC,
     ),
     "heaping as intervals": Design(
@@ -200,6 +204,9 @@ _LIMITS = below(0.4), below(0.8)
 _ADJUSTED = {
     "adjusted, one limit": _adjusted("a detection limit of 0.6", (below(0.6),) * 2),
     "adjusted, limits by group": _adjusted("limits of 0.4 for controls and 0.8 for cases", _LIMITS),
+    "adjusted, limits far apart": _adjusted(
+        "limits of 0.25 for controls and 1.25 for cases", (below(0.25), below(1.25))
+    ),
     "adjusted, limits by batch": _adjusted("limits 0.3, 0.6 and 0.9, in other shares in each group", _BATCHES),
     "adjusted, right": _adjusted("dropout at Exp(2) and at Exp(5)", (right(exponential(2)), right(exponential(5)))),
     "adjusted, doubly": _adjusted("seen from Exp(0.4) for a further Exp(4)", (_DOUBLY,) * 2),

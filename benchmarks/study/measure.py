@@ -3,6 +3,7 @@
 import re
 import time
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from benchmarks.study.populations import POPULATIONS
 
 RESAMPLES = 99
 LEVEL = 0.05
+# What takes further fits of the spline is measured in one run of so many.
+SELDOM = 3
 COMMON = {"window": "common", "placement": "right"}
 # The notes that are counted, by words that only they have.
 WARNINGS = {
@@ -45,7 +48,9 @@ def measure(cell: Cell, run: int, resamples: int = RESAMPLES, **options: Any) ->
 
 
 def _weighted(cell: Cell, samples: Samples, resamples: int, run: int, options: dict[str, Any]) -> Measures:
-    fit = welcore.fit(samples, model=cell.fitted_model, **options)
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", welcore.WelcoreWarning)
+        fit = welcore.fit(samples, model=cell.fitted_model, **options)
     result = fit.bootstrap(resamples, rng=run) if resamples else fit
     found = {"failed": result.n_failed / resamples} if resamples else {}
     if resamples:
@@ -54,7 +59,10 @@ def _weighted(cell: Cell, samples: Samples, resamples: int, run: int, options: d
         return found
     interval = result.confidence_interval()
     found |= _errors(cell, fit) | _tests(cell, result) | _coverage(cell, fit, interval)
-    found |= _warnings(cell, result, found["covers"])
+    if DESIGNS[cell.design].cohort:
+        found |= _warned([str(each.message) for each in raised], "dependent censoring", found["covers"])
+    elif cell.family == "few bins":
+        found |= _warned(result.notes, "few bins", found["covers"])
     name, truth = next(iter(cell.true_values.items()))
     index = fit.parameters.index(name)
     found["width"] = (interval.high[index] - interval.low[index]) / abs(cell.unit)
@@ -65,21 +73,31 @@ def _weighted(cell: Cell, samples: Samples, resamples: int, run: int, options: d
         found |= _common_error(cell, samples)
     if resamples:
         found["no resampling"] = _coverage(cell, fit, fit.confidence_interval())["covers"]
-    if resamples and cell.truth == "effect" and len(samples) == 2 and not DESIGNS[cell.design].cohort:
+    if resamples and _has_curves(cell):
         found["corrected error"] = (result.corrected_theta[index] - truth) / cell.unit
         for method in ("normal", "sandwich", "percentile"):
             found[method] = _coverage(cell, fit, result.confidence_interval(method=method))["covers"]
-        found |= curves.of_two_groups(cell, result)
+        found |= curves.of_two_groups(cell, result) | curves.of_roc(cell, result)
+        found |= curves.of_one_sample(cell, samples["b"])
     return found
 
 
 def _spline(cell: Cell, samples: Samples, resamples: int, run: int, options: dict[str, Any]) -> Measures:
     fit = welcore.fit(samples, model=cell.fitted_model, estimator="spline", **options)
+    if cell.truth == "wrong":
+        return {"fit test": fit.goodness_of_fit().pvalue <= LEVEL}
     # The default interval holds just the values that this test does not reject, and the test takes one refit.
     covers = {name: fit.likelihood_ratio_test(truth, name).pvalue > LEVEL for name, truth in cell.true_values.items()}
-    found = _errors(cell, fit) | _tests(cell, fit) | _shares(covers)
-    found |= _warnings(cell, fit, found["covers"])
-    if DESIGNS[cell.design].cohort:
+    found, thorough = _errors(cell, fit) | _shares(covers), run % SELDOM == 0
+    if thorough or cell.truth == "equal":
+        found |= _tests(cell, fit)
+    if thorough:
+        found |= _warned(fit.notes, "spline", found["covers"]) | {"fit test": fit.goodness_of_fit().pvalue <= LEVEL}
+        found |= curves.of_spline(cell, fit) if _has_curves(cell) else {}
+    else:
+        missed = found["covers"] < 1
+        found["covers or warned"] = _warned(fit.notes if missed else (), "spline", found["covers"])["covers or warned"]
+    if cell.family == "adjusted intervals":
         found |= _alternatives(cell, samples)
     return found
 
@@ -104,6 +122,12 @@ def _debiased(cell: Cell, samples: Samples, resamples: int, run: int) -> Measure
         found["pointwise"] = curves.holds(bootstrap.cdf_interval(x=curves.AT), (at - below) / (upto - below))
         found["median"] = curves.holds(bootstrap.quantile_interval(), population.quantile((below + upto) / 2))
     return found
+
+
+def _has_curves(cell: Cell) -> bool:
+    """Whether the true curves are known, and differ."""
+    design = DESIGNS[cell.design]
+    return cell.truth == "effect" and len(cell.labels) == 2 and not (design.cohort or design.rounded)
 
 
 def _errors(cell: Cell, fit: welcore.Fit) -> Measures:
@@ -136,23 +160,14 @@ def _tests(cell: Cell, result: Any) -> Measures:
     return {"slope test": result.pvalue[slope] <= LEVEL, "equality test": result.equality_test().pvalue <= LEVEL}
 
 
-def _warnings(cell: Cell, result: Any, covers: float) -> Measures:
-    """Notes take further fits, so they are read only where one is expected."""
-    if cell.method == "spline":
-        kind = "spline"
-    elif DESIGNS[cell.design].cohort:
-        kind = "dependent censoring"
-    elif cell.family == "few bins":
-        kind = "few bins"
-    else:
-        return {}
-    warned = any(re.search(WARNINGS[kind], note, re.IGNORECASE) for note in result.notes)
+def _warned(notes: Iterable[str], kind: str, covers: float) -> Measures:
+    warned = any(re.search(WARNINGS[kind], note, re.IGNORECASE) for note in notes)
     return {"warned": warned, "covers or warned": warned or covers}
 
 
 def _alternatives(cell: Cell, samples: Samples) -> Measures:
     found = {}
-    for name, values in {"substitution": alternatives.substituted, "exact rows": alternatives.exact_only}.items():
+    for name, values in alternatives.VALUES.items():
         if fitted := alternatives.regression(list(samples.values()), values, POPULATIONS[cell.population].term):
             error = fitted[0] - cell.true_values["beta"]
             found |= {f"{name} error": error / cell.unit, f"{name} covers": abs(error) <= 1.96 * fitted[1]}

@@ -26,6 +26,7 @@ _WEIGHTED: Shares = {
 _SPLINE: Shares = {
     ("spline", "logistic", "effect"): {200: 0.4, 1000: 0.25, 5000: 0.1},
     ("spline", "logistic", "equal"): {200: 0.25, 1000: 0.1, 5000: 0.05},
+    ("spline", "logistic", "wrong"): {1000: 0.05},
     ("spline", "length-biased", "effect"): {200: 0.1},
 }
 _SHARES: dict[str, Shares] = {

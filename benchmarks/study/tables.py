@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from benchmarks.study.columns import AT_LEAST, COVERAGE, SIZE, bias, error, markdown, rate, ratio, runs, table
+from benchmarks.study.alternatives import VALUES
+from benchmarks.study.columns import AT_LEAST, COVERAGE, SIZE, bias, error, markdown, percent, rate, ratio, runs, table
 from benchmarks.study.curves import AT, UPTO
-from benchmarks.study.designs import FAMILIES
+from benchmarks.study.designs import DESIGNS, FAMILIES
 from benchmarks.study.measure import RESAMPLES
 from benchmarks.study.plan import ADJUSTED_SIZE, SIZES
 from benchmarks.study.pools import Pool
@@ -108,19 +109,25 @@ def _weighted(study: Pool) -> Iterator[str]:
 
     yield "### Power"
     yield "The test of fit faces a density ratio with a hump at the median."
-    power = {name: rate(measure, truth=truth) for name, measure, truth in _POWERS}
     yield table(
-        pool.where(model="logistic", truth=("effect", "wrong"), n=(200, 1000)), ("family", "n"), {"runs": runs} | power
+        pool.where(model="logistic", truth=("effect", "wrong"), n=(200, 1000)), ("family", "n"), {"runs": runs} | _POWER
     )
 
     effect = pool.where(truth="effect")
-    yield "### Curves, the ROC area and the cut-off"
+    yield "### Curves, quantiles and means"
     yield (
         f"Coverage from n = 200 on. The risk and the curves are read at {AT}. The median and the mean up to {UPTO} are "
         "differences between the groups. An answer that welcore declines to give is not counted."
     )
     answers = {heading: rate(name, AT_LEAST) for heading, name in _ANSWERS.items()}
     yield table(effect.where(n=LARGE), ("family", "half"), {"runs": runs} | answers)
+    yield "### The ROC curve"
+    yield "Coverage from n = 200 on, and the width of the area's interval, which grows with the pairs left unordered."
+    roc = {name: rate(name, AT_LEAST) for name in ("area", "cut-off", "sensitivity", "specificity")}
+    roc = {"runs": runs} | roc | {"width for the area, %": percent(lambda part: part.mean("area width"))}
+    with_roc = effect.where(n=LARGE, design=tuple(name for name, each in DESIGNS.items() if not each.rounded))
+    yield table(with_roc, ("half", "n"), roc)
+    yield table(with_roc, ("design",), roc)
     yield "### Other intervals, and the bias correction"
     yield "Coverage for β, and the error of `corrected_theta` over that of the estimate."
     others = {name: rate(name) for name in ("normal", "sandwich", "percentile", "no resampling")}
@@ -131,20 +138,20 @@ def _weighted(study: Pool) -> Iterator[str]:
     )
 
 
-_POWERS = (
-    ("slope test", "slope test", "effect"),
-    ("test of no difference", "equality test", "effect"),
-    ("test of fit", "fit test", "wrong"),
-)
+_POWER = {
+    "slope test": rate("slope test", truth="effect"),
+    "test of no difference": rate("equality test", truth="effect"),
+    "test of fit": rate("fit test", truth="wrong"),
+}
 _ANSWERS = {
     "risk": "risk",
     "mean": "mean",
     "median": "median",
     "curve": "pointwise",
     "band": "band",
-    "one sample's curve": "one sample",
-    "ROC area": "area",
-    "cut-off": "cut-off",
+    "one sample: curve": "curve alone",
+    "one sample: median": "median alone",
+    "one sample: mean": "mean alone",
 }
 
 
@@ -221,18 +228,16 @@ def _adjusted(study: Pool) -> Iterator[str]:
     yield table(pool.where(family="adjusted", method="weighted"), ("design",), {"runs": runs} | _TESTS)
     yield "### Ordinary logistic regression"
     yield (
-        "On the same data. Substitution takes the limit over √2 for a non-detect, the last time seen for a survivor, "
-        "and the middle of an interval."
+        "The coverage of β on the same data, after three substitutes for a non-detect and on the exact rows alone. A "
+        "survivor gets the last time seen, and an interval its middle."
     )
-    columns = {"runs": runs}
-    for name in ("substitution", "exact rows"):
-        columns |= {f"{name}: bias": bias(f"{name} error"), f"{name}: covered": rate(f"{name} covers")}
+    columns = {"runs": runs, "welcore": rate("covers beta")} | {name: rate(f"{name} covers") for name in VALUES}
     once = Pool(effect.where(method="weighted").cells | effect.where(family="adjusted intervals").cells)
     yield table(once, ("design", "half"), columns)
 
 
 def _spline(study: Pool) -> Iterator[str]:
-    pool = study.where(method="spline", n=LARGE)
+    pool = study.where(method="spline", n=LARGE, truth=HOLDS)
     yield "## The spline estimator"
     yield "Profile-likelihood intervals and tests. The warnings are those on knots, tails and the other estimator."
     yield table(pool, ("family", "half", "n"), _SPLINE)
@@ -240,6 +245,10 @@ def _spline(study: Pool) -> Iterator[str]:
     yield table(pool, ("design", "half"), _SPLINE)
     yield "### The spline by distribution"
     yield table(pool, ("population",), _SPLINE)
+    yield "### The spline's curves and power"
+    yield "The coverage of the reference group's curve and median, and how often each test finds what is there."
+    columns = {"runs": runs, "curve": rate("pointwise", AT_LEAST), "median": rate("median", AT_LEAST)}
+    yield table(study.where(method="spline", family=TWO_GROUPS, n=LARGE), ("family", "n"), columns | _POWER)
     yield "### Tails that are not seen"
     tails = study.where(family="tails", method=("weighted", "spline"))
     yield table(tails, ("design", "estimator", "n"), _SPLINE)

@@ -18,7 +18,7 @@ def describe(pool: Pool) -> str:
             continue
         if "error" in name and (root := pool.root_mean_square(name)):
             text = f"bias {mean.value:+.3f} ({mean.error:.3f})  root mean square {root.value:.3f} ({root.error:.3f})"
-        elif name in ("width", "seconds"):
+        elif name in ("width", "area width", "seconds"):
             text = f"{mean.value:.3f}"
         else:
             text = f"{100 * mean.value:.1f}% ({100 * mean.error:.1f})"
