@@ -41,10 +41,23 @@ def homogeneity_test(solution: Solution, resamples: Resamples | None) -> Hypothe
     # Take out of the further scores what estimating the shared parameters absorbs.
     absorbed = np.linalg.solve(hessian[:shared, :shared], hessian[:shared, shared:]).T
     efficient = np.hstack((-absorbed, np.eye(len(absorbed))))
+    information = efficient @ hessian @ efficient.T
+    # A stratum with an empty cell shows too little spread. There is never less than uncensored data would have.
+    candidates = (efficient @ each @ efficient.T for each in (covariance, _if_uncensored(solution, equations, eta)))
+    inverse = np.linalg.pinv(information, hermitian=True)
     return adjusted_score_test(
         efficient @ gradient,
-        efficient @ hessian @ efficient.T,
-        efficient @ covariance @ efficient.T,
+        information,
+        max(candidates, key=lambda each: float((inverse * each).sum())),
         "score test of equal slopes in all strata",
         solution.pooling.study.sampling.degrees_of_freedom,
     )
+
+
+def _if_uncensored(solution: Solution, equations: Equations, eta: Floats) -> Floats:
+    """The covariance of (3.10) for independent, exact values under the model: the Hessian, with k twice."""
+    blocks = []
+    for atoms, block in zip(solution.atoms, equations.blocks, strict=True):
+        window = np.hstack([atoms.own_window_weight(group) for group in range(len(atoms.spans))])
+        blocks.append(attrs.evolve(block, weight=block.weight * window))
+    return np.asarray(Equations(tuple(blocks), equations.idle).derivatives(eta)[1][0] / solution.pooling.study.n)
