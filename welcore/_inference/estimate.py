@@ -148,6 +148,11 @@ class Estimate(Frozen, ABC):
         return None
 
     @property
+    def spreads_cells(self) -> bool:
+        """Whether the placement spread any mass over its cell."""
+        return False
+
+    @property
     def sensitivity(self) -> Sensitivity:
         return Sensitivity()
 

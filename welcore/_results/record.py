@@ -41,6 +41,7 @@ def record_of(analysis: Analysis, confidence_level: float) -> Record:
         covariance=analysis.covariance,
         window=parts.WindowUsed(window.kind, Span(window.low, window.high), window.tapered),
         placement=estimate.placement,
+        spread_cells=estimate.spreads_cells,
         typical_spread=_spread(estimate.npmle),
         strata=study.strata,
         baselines={name: levels[0] for name, levels in study.terms.levels.items()},

@@ -11,6 +11,7 @@ from welcore._data.frozen import Floats, Ints
 from welcore._data.study import Study
 from welcore._marginal.cells import Cells
 from welcore._marginal.marginal import Marginal
+from welcore._weighted.coarse.coarseness import Coarseness
 from welcore._weighted.placement import Placed, place, place_on_rows
 from welcore._weighted.window import StratumWindow, WindowChoice
 
@@ -70,6 +71,7 @@ class Pooling:
     marginals: tuple[Marginal, ...]
     window: WindowChoice
     placement: str
+    coarseness: Coarseness = attrs.field(factory=Coarseness)
 
     def fitted_atoms(self) -> tuple[Atoms, ...]:
         sizes = np.array([[marginal.part.size] for marginal in self.marginals])
@@ -83,7 +85,11 @@ class Pooling:
 
     def _stratum(self, marginals: Sequence[Marginal], cells: Sequence[Cells], shares: Floats) -> Atoms:
         by_row = bool(self.study.terms.names)
-        placed = tuple(place_on_rows(each) if by_row else place(each, self.placement) for each in cells)
+        spreading = self.coarseness.spreading(marginals[0].part.stratum)
+        if spreading is None:
+            placed = tuple(place_on_rows(each) if by_row else place(each, self.placement) for each in cells)
+        else:
+            placed = spreading.place(cells)
         ends = np.cumsum([0, *(len(each.x) for each in placed)]).tolist()
         x, right = np.concatenate([each.x for each in placed]), np.concatenate([each.right for each in placed])
         covariates = np.empty((len(x), 0))
@@ -92,5 +98,6 @@ class Pooling:
             covariates = np.concatenate([marginal.part.covariates[each.rows] for marginal, each in pairs])
         window = StratumWindow.of(self.window, marginals, cells)
         spans = tuple(slice(*pair) for pair in pairwise(ends))
-        # The window is read at a cell's right end, wherever its mass then sits.
-        return Atoms(placed, spans, x, right, covariates, shares, window, window.weights(right))
+        # A cell that is not spread is inside the window or outside it as its right end is.
+        weights = window.weights(right if spreading is None else x)
+        return Atoms(placed, spans, x, right, covariates, shares, window, weights)

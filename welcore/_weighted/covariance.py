@@ -1,6 +1,7 @@
 """Theorem 1: the sandwich (A.9), whose middle comes from the NPMLEs' information or from resamples."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import attrs
 import numpy as np
@@ -53,15 +54,33 @@ def gradient_covariance(solution: Solution, equations: Equations, eta: Floats) -
 def covariance_of_sums(solution: Solution, summands: Iterable[Summands], size: int) -> Floats:
     study, covariance = solution.pooling.study, np.zeros((size, size))
     influences = []
-    for each in summands:
+    for each, integrands in _at_atoms(solution, summands):
         marginal = solution.pooling.marginals[each.stratum * len(study.labels) + each.group]
-        placed, masses = solution.atoms[each.stratum].placed[each.group], marginal.npmle.masses
-        integrands = np.column_stack([np.bincount(placed.cell, row, len(masses)) / masses for row in each.values])
+        placed = solution.atoms[each.stratum].placed[each.group]
         if study.sampling.is_simple and placed.rows is None:
             covariance[np.ix_(each.columns, each.columns)] += covariance_of_integrals(marginal, integrands)
         else:
             influences.append((marginal.part, _influence(marginal, placed, each.values, integrands), each.columns))
     return covariance + design_covariance(study.sampling, influences, size)
+
+
+def _at_atoms(solution: Solution, summands: Iterable[Summands]) -> Iterator[tuple[Summands, Floats]]:
+    """With the integrands at the NPMLE's atoms. Where bins are spread, every sample also acts through their shape."""
+    groups = len(solution.pooling.study.labels)
+    for stratum, found in groupby(summands, key=lambda each: each.stratum):
+        npmles = [marginal.npmle for marginal in solution.pooling.marginals[stratum * groups : (stratum + 1) * groups]]
+        given, spreading = {each.group: each for each in found}, solution.pooling.coarseness.spreading(stratum)
+        integrands = {}
+        for group, each in given.items():
+            cell, masses = solution.atoms[stratum].placed[group].cell, npmles[group].masses
+            integrands[group] = np.column_stack([np.bincount(cell, row, len(masses)) / masses for row in each.values])
+        if spreading is not None:
+            values = {group: each.values for group, each in given.items()}
+            for group, added in enumerate(spreading.pull_back([npmle.atoms for npmle in npmles], values)):
+                integrands[group] = integrands.get(group, 0) + added
+        columns = next(iter(given.values())).columns
+        for group, own in integrands.items():
+            yield given.get(group, Summands(stratum, group, np.empty((len(columns), 0)), columns)), own
 
 
 def _influence(marginal: Marginal, placed: Placed, values: Floats, integrands: Floats) -> Floats:

@@ -16,12 +16,17 @@ from welcore._inference.estimate import Estimate, Sensitivity
 from welcore._inference.resampling import Refit, Resamples
 from welcore._inference.uncertainty import Uncertainty, sample_covariance
 from welcore._inference.window import Window
-from welcore._marginal.marginal import Marginal, unadjusted_marginals
+from welcore._marginal.marginal import Marginal, group_npmles, unadjusted_marginals
+from welcore._marginal.npmle import Npmle
 from welcore._model.parameters import Parameters
 from welcore._plugins.contracts import Model
 from welcore._weighted import covariance, equality, fitted, goodness, homogeneity, nested, notes
 from welcore._weighted.atoms import Pooling
+from welcore._weighted.coarse.coarseness import Coarseness
+from welcore._weighted.coarse.jitter import on_schedule
+from welcore._weighted.coarse_notes import coarse_notes
 from welcore._weighted.description import describe_window, informing_subjects
+from welcore._weighted.placement import SPREADING
 from welcore._weighted.profile import RatioProfile
 from welcore._weighted.refit import WeightedRefit
 from welcore._weighted.solution import Solution
@@ -31,9 +36,13 @@ from welcore._weighted.window import WindowChoice
 
 @attrs.frozen(slots=False, eq=False)
 class WeightedEstimate(Estimate):
+    """The solution's study has jittered visits on their schedule. `recorded` and its NPMLEs have them as given."""
+
     name: ClassVar[str] = "weighted"
 
     solution: Solution
+    recorded: Study
+    recorded_marginals: tuple[Marginal, ...]
 
     @classmethod
     def of(
@@ -44,7 +53,15 @@ class WeightedEstimate(Estimate):
         window: WindowChoice,
         placement: str,
     ) -> "WeightedEstimate":
-        return cls(solve_study(Pooling(study, marginals, window, placement), models))
+        pooling = Pooling(study, marginals, window, placement)
+        if placement in SPREADING:
+            moved = (study, marginals) if study.terms.names else on_schedule(study, marginals)
+            pooling = Pooling(*moved, window, placement, Coarseness.of(*moved, models, window, placement))
+        return cls(solve_study(pooling, models), study, marginals)
+
+    @cached_property
+    def npmle(self) -> tuple[Npmle, ...]:
+        return group_npmles(self.recorded, self.recorded_marginals)
 
     @property
     def study(self) -> Study:
@@ -69,6 +86,10 @@ class WeightedEstimate(Estimate):
     @property
     def placement(self) -> str:
         return self.solution.pooling.placement
+
+    @property
+    def spreads_cells(self) -> bool:
+        return any(self.solution.pooling.coarseness.spreadings)
 
     @property
     def support(self) -> Floats:
@@ -145,11 +166,13 @@ class WeightedEstimate(Estimate):
         return None if resamples is None else goodness.goodness_of_fit(self.solution, resamples)
 
     def unadjusted(self) -> "WeightedEstimate":
-        pooling, marginals = self.solution.pooling, unadjusted_marginals(self.study, self.marginals)
-        return self.of(self.study.unadjusted(), marginals, self.parameters.models, pooling.window, pooling.placement)
+        pooling, marginals = self.solution.pooling, unadjusted_marginals(self.recorded, self.recorded_marginals)
+        return self.of(self.recorded.unadjusted(), marginals, self.parameters.models, pooling.window, pooling.placement)
 
     def notes(self, standard_error: Floats, resamples: Resamples | None) -> list[str]:
-        found = notes.notes(self, standard_error)
+        found = notes.notes(self) + coarse_notes(self.solution.pooling, self.recorded)
+        if not self.spreads_cells:
+            found += notes.placement_notes(self, standard_error)
         if resamples is None and np.isfinite(standard_error).all():
             found += notes.closed_form_notes(self)
         return found
@@ -158,6 +181,6 @@ class WeightedEstimate(Estimate):
         if (window, placement) == (self.solution.pooling.window, self.placement):
             return self.theta
         try:
-            return self.of(self.study, self.marginals, self.parameters.models, window, placement).theta
+            return self.of(self.recorded, self.recorded_marginals, self.parameters.models, window, placement).theta
         except WelcoreError:
             return None

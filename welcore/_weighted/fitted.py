@@ -27,10 +27,10 @@ class Departures:
     solution: Solution
 
     @classmethod
-    def of(cls, solution: Solution) -> "Departures":
-        right = np.concatenate([atoms.right for atoms in solution.atoms])
-        order = right.argsort(kind="stable")
-        return cls(right[order], order, solution)
+    def of(cls, solution: Solution, *, as_placed: bool = False) -> "Departures":
+        steps = np.concatenate([atoms.x if as_placed else atoms.right for atoms in solution.atoms])
+        order = steps.argsort(kind="stable")
+        return cls(steps[order], order, solution)
 
     def __iter__(self) -> Iterator[tuple[Floats, Floats]]:
         """For each group, the running sum of terms of (3.10), and the factor that turns it into G̃ − Ĝ."""

@@ -56,8 +56,16 @@ class AddedTerm(Frozen):
         return np.column_stack((-np.sum(others, axis=0), *others))
 
 
+def departures_at(solution: Solution, ends: Floats) -> Floats:
+    """G̃ − Ĝ where coarse samples can be compared, with axes resample, group and point."""
+    departures = Departures.of(solution, as_placed=True)
+    return np.stack([factor * summed.take(departures.columns(ends), axis=1) for summed, factor in departures], axis=1)
+
+
 def largest_departures(solution: Solution) -> Floats:
     """√n·sup|G̃ − Ĝ| for each group of a plain fit."""
+    if (ends := solution.pooling.coarseness.ends) is not None:
+        return np.asarray(np.sqrt(solution.pooling.study.n) * np.abs(departures_at(solution, ends)[0]).max(axis=1))
     departures = Departures.of(solution)
     columns = departures.columns(np.unique(departures.steps))
     largest = [np.abs(factor * summed[:, columns]).max() for summed, factor in departures]
@@ -80,7 +88,9 @@ def small_sample_allowance(solution: Solution, groups: Sequence[int]) -> float:
 
 def goodness_of_fit(solution: Solution, resamples: Resamples) -> HypothesisTest:
     study = solution.pooling.study
-    if len(solution.modelled) <= min(len(model.parameters) for model in solution.parameters.models):
+    if solution.pooling.coarseness.count_values(solution.modelled) <= min(
+        len(model.parameters) for model in solution.parameters.models
+    ):
         return HypothesisTest(0.0, 1.0, "none: with as many parameters as values, the model fits any data", 0)
     if "added term" in resamples.statistics:
         observed = AddedTerm.of(solution).scores(solution)[0]

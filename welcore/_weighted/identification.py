@@ -10,6 +10,7 @@ from welcore._data.study import Study
 from welcore._marginal.marginal import Marginal
 from welcore._model import identification
 from welcore._model.identification import linked_to_first
+from welcore._plugins.contracts import Model
 from welcore._weighted.atoms import Atoms, Pooling
 from welcore._weighted.equations import Equations
 
@@ -33,6 +34,33 @@ def require_overlap(pooling: Pooling, strata: Sequence[Atoms]) -> None:
                     f"the groups do not overlap: no range is both observed and occupied by {apart} on one side and "
                     f"{rest} on the other. Compare the groups of each side among themselves"
                 )
+
+
+def require_enough_bins(pooling: Pooling, strata: Sequence[Atoms], models: Sequence[Model]) -> None:
+    """Spreading makes up values and overlap inside the bins. The bins themselves must determine the slopes."""
+    coarseness, labels = pooling.coarseness, pooling.study.labels
+    model = min(models, key=lambda each: len(each.parameters))
+    if not any(coarseness.spreadings) or len(model.parameters) == 1:
+        return
+    count = coarseness.count_values(np.unique(np.concatenate([each.x[each.weight[0] > 0] for each in strata])))
+    if count < len(model.parameters):
+        raise NotIdentifiedError(
+            f"the {len(model.parameters)} parameters of the model {model.name!r} are not identified: the groups can "
+            f"be compared in only {count} bin{'s' * (count > 1)} of the window"
+        )
+    above = np.eye(len(labels), dtype=np.bool_)
+    for stratum, atoms in enumerate(strata):
+        bins = coarseness.bins[stratum * len(labels) : (stratum + 1) * len(labels)]
+        held = [atoms.x[own][atoms.weight[0, own] > 0] for own in atoms.spans]
+        starts = np.array([each.allowed(x.max())[0] for each, x in zip(bins, held, strict=True)])
+        above |= starts[:, None] > [each.allowed(x.min())[1] for each, x in zip(bins, held, strict=True)]
+    linked = linked_to_first(above)
+    if not linked.all():
+        apart, rest = (", ".join(np.array(labels)[chosen]) for chosen in (~linked, linked))
+        raise NotIdentifiedError(
+            f"the samples are separated: inside the window, at most one bin is common to {apart} and to {rest}, "
+            "so the slope of the model would be infinite"
+        )
 
 
 def require_free_covariates(study: Study, strata: Sequence[Atoms], equations: Equations) -> None:

@@ -23,9 +23,9 @@ _FEW_VALUES = 5
 _MOST_LISTED = 4
 
 
-def notes(estimate: Estimate, standard_error: Floats) -> list[str]:
+def notes(estimate: Estimate) -> list[str]:
     found = covariate_warnings(estimate.study) + _few_rows_notes(estimate)
-    found += _window_notes(estimate) + _placement_notes(estimate, standard_error)
+    found += _window_notes(estimate)
     found += _limit_notes(estimate)
     if estimate.window.kind != "adaptive" and not estimate.study.strata:
         pairs = permutations(estimate.marginals, 2)
@@ -110,7 +110,7 @@ def _window_notes(estimate: Estimate) -> list[str]:
     return found
 
 
-def _placement_notes(estimate: Estimate, standard_error: Floats) -> list[str]:
+def placement_notes(estimate: Estimate, standard_error: Floats) -> list[str]:
     by_placement = estimate.sensitivity.by_placement
     thetas = np.array(list(by_placement.values()))
     low, high = thetas.min(axis=0), thetas.max(axis=0)

@@ -1,4 +1,7 @@
-"""Where in its cell each of an NPMLE's masses is put, when φ is evaluated for it."""
+"""Where in its cell each of an NPMLE's masses is put, when φ is evaluated for it.
+
+"auto" and "spread" start from the right end too. `coarse` says which cells they spread, and how.
+"""
 
 import attrs
 import numpy as np
@@ -8,7 +11,8 @@ from welcore._data.sample import kinds_of
 from welcore._data.schemes import EXACT
 from welcore._marginal.cells import Cells
 
-PLACEMENTS = ("auto", "spread", "right", "middle", "left")
+SPREADING = ("auto", "spread")
+PLACEMENTS = (*SPREADING, "right", "middle", "left")
 
 
 @attrs.frozen(eq=False)

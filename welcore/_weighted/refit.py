@@ -14,7 +14,7 @@ from welcore._model.parameters import Parameters
 from welcore._weighted import equality
 from welcore._weighted.atoms import Pooling
 from welcore._weighted.fitted import Departures, own_curves
-from welcore._weighted.goodness import AddedTerm
+from welcore._weighted.goodness import AddedTerm, departures_at
 from welcore._weighted.homogeneity import with_own_slopes
 from welcore._weighted.solution import Solution, solve
 
@@ -24,6 +24,7 @@ class WeightedRefit:
     """All that a worker needs: the sorted rows, the parameters, and the fit that resamples are centred on.
 
     `departures[g]` is the fit's running sum of (3.10) from each of `steps` on, and `curves` its G̃ on the `grid`.
+    Coarse samples are compared at some ends only, where the fit has the departures `at_ends`.
     """
 
     pooling: Pooling
@@ -35,6 +36,7 @@ class WeightedRefit:
     grid: Floats
     curves: Floats
     added_term: AddedTerm | None
+    at_ends: Floats | None
 
     @classmethod
     def of(cls, fit: Solution, parts: Sequence[Part], grid: Floats) -> "WeightedRefit":
@@ -54,6 +56,7 @@ class WeightedRefit:
             grid,
             curves + own[:, at_grid],
             None if all(marginal.is_root_n for marginal in marginals) else AddedTerm.of(fit),
+            None if fit.pooling.coarseness.ends is None else departures_at(fit, fit.pooling.coarseness.ends),
         )
 
     def __call__(self, counts: Sequence[Counts], *, verify: bool) -> Resamples:
@@ -85,10 +88,12 @@ class WeightedRefit:
         departures, curves = Departures.of(solution), own_curves(solution, cells, self.grid) - self.curves
         steps = np.union1d(departures.steps, self.steps)
         theirs, ours = departures.columns(steps), self.steps.searchsorted(steps, side="right")
-        largest = np.zeros(curves.shape[:2])
+        largest, ends = np.zeros(curves.shape[:2]), self.pooling.coarseness.ends
+        if self.added_term is None and ends is not None and self.at_ends is not None:
+            largest = np.abs(departures_at(solution, ends) - self.at_ends).max(axis=2)
         for group, (summed, factor) in enumerate(departures):
             curves[:, group] += factor * summed.take(departures.columns(self.grid), axis=1)
-            if self.added_term is None and (group == 0 or len(self.departures) > 2):
+            if self.added_term is None and ends is None and (group == 0 or len(self.departures) > 2):
                 centred = summed.take(theirs, axis=1)
                 centred *= factor
                 centred -= self.departures[group, ours]

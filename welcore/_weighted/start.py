@@ -40,6 +40,7 @@ def solve_study(pooling: Pooling, models: Sequence[Model]) -> Solution:
     """`models` has one for each group but the reference."""
     atoms, study = pooling.fitted_atoms(), pooling.study
     identification.require_overlap(pooling, atoms)
+    identification.require_enough_bins(pooling, atoms, models)
     distinct = {id(model): model for model in models}
     by_model = {key: _support(pooling, atoms, model, models) for key, model in distinct.items()}
     designs = {key: each.design(np.array(each.model.start, dtype=np.float64)) for key, each in by_model.items()}
