@@ -52,7 +52,7 @@ def test_the_verdict_follows_the_level():
         ({"basis": "log"}, f"{2**0.3:.2f} per doubling of lead"),
         ({"typical_spread": 0.3}, f"{math.exp(0.03):.3f} per 0.1 µg/dL of lead"),
         ({"typical_spread": 60}, f"{math.exp(3):.1f} per 10 µg/dL of lead"),
-        ({"measurement": Measurement("time", "days")}, "1.35 per day of time"),
+        ({"measurement": Measurement("time", "days")}, "1.35 per day"),
         ({"measurement": Measurement()}, "1.35 per unit of x"),
     ],
 )
@@ -108,10 +108,14 @@ def test_the_answer_itself_says_when_many_resamples_fail():
 
 
 def test_the_area_under_the_roc_curve():
-    roc = Roc(Quantity(0.71, 0.6, 0.8), Quantity(2.5, 1, 4), Quantity(0.8), Quantity(0.55))
+    roc = Roc(Quantity(0.71, 0.6, 0.8), Quantity(2.5, 1, 4), Quantity(0.8, 0.7, 0.9), Quantity(0.55))
     given = record({"case": 0.3}, roc=roc)
-    assert answer(given).endswith("The area under the ROC curve is 0.710 (0.600 to 0.800).")
-    assert "cut-off is 2.50 (1.00 to 4.00), with sensitivity 80% and specificity 55%" in prose(text(given))
+    assert (
+        "ROC curve area 0.710 (0.600 to 0.800). The best cut-off takes values above 2.50 (1.00 to 4.00) for case, "
+        "with sensitivity 80% (70% to 90%) and specificity 55%"
+    ) in prose(text(given))
+    lower = attrs.evolve(roc, cutoff=Quantity(2.5, -math.inf, 4), high_is_positive=False)
+    assert "values at or below 2.5 (limits: 4 or below) for case" in prose(text(attrs.evolve(given, roc=lower)))
 
 
 @pytest.mark.parametrize("given", [record({"case": 0.3}), record({"case": 0.1}), record({"a": 0, "b": 1}), adjusted()])
@@ -145,6 +149,8 @@ def _with_slope(given, **changes):
         (record({"a": 0.2, "b": 0.1}), "the p-value allows for the number of pairs, and the interval does not"),
         (record({"a": 0.3, "b": 0.15}, equality_test=chi_squared(0.06, 2)), "dilute"),
         (adjusted(term_tests={"smoking": chi_squared(0.2, 2)}), "For smoking, the joint test"),
+        (record({"case": 0.3}, roc=Roc(Quantity(0.6, 0.49, 0.7), *[Quantity(math.nan)] * 3)), "can hold 0.5"),
+        (record({"case": 0.1}, roc=Roc(Quantity(0.6, 0.51, 0.7), *[Quantity(math.nan)] * 3)), "go by the test"),
         (adjusted(slope=0.1), "alike in age and smoking"),
         (_with_slope(adjusted(), unadjusted=wald(-0.5, 0.1)), "different conclusions"),
         (with_groups(record({"case": 0.3}), median=[Span(3, 4), Span(1, 2)]), "run against the odds ratio"),

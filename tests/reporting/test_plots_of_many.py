@@ -129,3 +129,18 @@ def test_the_area_under_a_density_is_one_on_either_scale(spread, scale, ax):
 def test_the_weighted_estimator_has_no_density(three_groups, ax):
     with pytest.raises(welcore.NotIdentifiedError, match="spline"):
         three_groups.plot(ax, kind="density")
+
+
+def test_the_roc_curve_of_a_table(three_groups, ax):
+    """A quarter of none and two thirds of much are above 0, so the area is (3/4 + 2/3) / 2."""
+    three_groups.plot(ax, kind="roc", sample="much")
+    (curve,) = points(ax, "roc")
+    assert np.unique(curve.round(9), axis=0) == pytest.approx(np.array([[0, 0], [1 / 4, 2 / 3], [1, 1]]))
+    assert points(ax, "cutoff")[0] == pytest.approx(np.array([[1 / 4, 2 / 3]]))
+    assert f"area {17 / 24:.3f} (" in legend(ax)
+
+
+def test_the_cut_off_is_on_the_curve_when_cases_have_the_lower_values(ax):
+    samples = (welcore.Sample.complete([0, 1], counts=counts) for counts in ([15, 30], [60, 20]))
+    welcore.fit(*samples).bootstrap(99, rng=1).plot(ax, kind="roc")
+    assert points(ax, "cutoff")[0] == pytest.approx(np.array([[2 / 3, 1 / 4]]))

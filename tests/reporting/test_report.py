@@ -83,7 +83,7 @@ def test_the_page_in_a_browser(browser, report, width):
     assert complaints == []
     assert page.title() == page.inner_text("h1") == f"{LABELS[1]} compared with {LABELS[0]}"
     assert page.locator("script, b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.inner_text("#command") == COMMAND
     assert NOTE in page.inner_text("#sources")

@@ -13,7 +13,7 @@ _MANY_FAILURES = 0.1
 
 
 def answer(record: Record) -> str:
-    parts = [_overall(record), *_sizes(record), _pairs(record), _medians(record), _separation(record), _caution(record)]
+    parts = [_overall(record), *_sizes(record), _pairs(record), _medians(record), _caution(record)]
     return " ".join(filter(None, parts))
 
 
@@ -160,12 +160,6 @@ def _medians(record: Record) -> str | None:
         return f"The median is {medians[0]} in each group." if medians[0] != "any value" else None
     each = zip(medians, names.group_labels(record.groups), strict=True)
     return f"The median is {names.listed(f'{median} in {label}' for median, label in each)}."
-
-
-def _separation(record: Record) -> str | None:
-    if record.roc is None or names.adjustment(record):
-        return None
-    return f"The area under the ROC curve is {numbers.with_limits(record.roc.area)}."
 
 
 def _caution(record: Record) -> str | None:

@@ -20,6 +20,7 @@ def explanations(record: Record) -> list[str]:
         _changed_by_adjustment,
         _median_against_trend,
         _interval_against_pvalue,
+        _difference_without_area,
         _rejected_model,
         _unequal_strata,
     )
@@ -194,6 +195,17 @@ def _interval_against_pvalue(record: Record) -> str | None:
         f"The interval and the p-value of {names.listed(parting)} come from two approximations, which fall on either "
         "side of the line. Take the evidence as borderline."
     )
+
+
+def _difference_without_area(record: Record) -> str | None:
+    area = None if record.roc is None else record.roc.area
+    if area is None or not area.has_limits or not was_run(record.equality_test):
+        return None
+    if record.rejects(record.equality_test) and not area.excludes(0.5):
+        return "The ROC area's interval can hold 0.5, since it asks only whether one group's values are mostly higher."
+    if area.excludes(0.5) and not record.rejects(record.equality_test):
+        return "The ROC area's interval leaves out 0.5, but it is no test of a difference: go by the test."
+    return None
 
 
 def _rejected_model(record: Record) -> str | None:

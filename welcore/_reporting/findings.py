@@ -96,8 +96,26 @@ def _roc(record: Record) -> str | None:
     if roc is None:
         return None
     whose = f" ({names.population(record)})" if names.population(record) else ""
-    return (
-        f"area {numbers.with_limits(roc.area)}{whose}. The best cut-off is {numbers.with_limits(roc.cutoff)}, "
-        f"with sensitivity {numbers.share(roc.sensitivity.estimate)} and "
-        f"specificity {numbers.share(roc.specificity.estimate)}"
-    )
+    said = [f"area {numbers.with_limits(roc.area)}{whose}"]
+    if not math.isnan(roc.cutoff.estimate):
+        side = "above" if roc.high_is_positive else "at or below"
+        said.append(
+            f"The best cut-off takes values {side} {cutoff_in_words(roc.cutoff)} for "
+            f"{names.group_labels(record.groups)[1]}, with sensitivity {_share(roc.sensitivity)} and specificity "
+            f"{_share(roc.specificity)}"
+        )
+    return ". ".join(said + [note[0].upper() + note[1:] for note in roc.notes])
+
+
+def cutoff_in_words(cutoff: Quantity) -> str:
+    """An open limit is said in words."""
+    if math.isinf(cutoff.high - cutoff.low):
+        return (
+            f"{numbers.number(cutoff.estimate, zeros=False)} (limits: {numbers.value_range(cutoff.low, cutoff.high)})"
+        )
+    return numbers.with_limits(cutoff)
+
+
+def _share(share: Quantity) -> str:
+    limits = f" ({share.low:.0%} to {share.high:.0%})" if share.has_limits else ""
+    return numbers.share(share.estimate) + limits

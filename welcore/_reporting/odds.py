@@ -71,7 +71,8 @@ def _of_slope(record: Record, coefficient: Coefficient, derived: Derived) -> Odd
         step = _round_step(record.typical_spread)
         size = numbers.number(step, zeros=False)
         amount = _one(unit or "units") if step == 1 else f"{size} {unit or 'units'}"
-        return OddsRatio(coefficient, f"{name}, per {amount}", f"per {amount} of {name}", step)
+        per = f"per {amount}" if unit and name.lower() == "time" else f"per {amount} of {name}"
+        return OddsRatio(coefficient, f"{name}, per {amount}", per, step)
     per = derived_label(record, derived).removeprefix("odds ratio ")
     return OddsRatio(coefficient, per, per)
 

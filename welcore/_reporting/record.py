@@ -161,12 +161,17 @@ class Resampling:
 
 @attrs.frozen
 class Roc:
-    """How well the measurement alone tells two groups apart."""
+    """How well the measurement alone tells two groups apart. Without a range common to both, `cutoff` is NaN.
+
+    A value above the cut-off counts as positive if `high_is_positive`, and otherwise one at or below it.
+    """
 
     area: Quantity
     cutoff: Quantity
     sensitivity: Quantity
     specificity: Quantity
+    high_is_positive: bool = True
+    notes: tuple[str, ...] = ()
 
 
 @attrs.frozen(eq=False)

@@ -127,8 +127,11 @@ def _parameter_row(coefficient: Coefficient) -> tuple[str, ...]:
 
 
 def _derived_row(record: Record, derived: Derived) -> tuple[str, ...]:
-    owner = derived.name.removeprefix(derived.kind)
-    return f"{derived_label(record, derived)} {owner}".rstrip(), *_spaced(derived.value), ""
+    owner, label = derived.name.removeprefix(derived.kind), derived_label(record, derived)
+    for ratio in trends(record):
+        if ratio.coefficient.name == derived.parameter and ratio.step == 1:
+            label = f"odds ratio {ratio.per}"
+    return f"{label} {owner}".rstrip(), *_spaced(derived.value), ""
 
 
 def _spaced(ratio: Quantity) -> tuple[str, str, str]:

@@ -72,6 +72,8 @@ def _answer_plots(analysis: Analysis, record: Record, risk: RiskSetting | None) 
         plots.append(plotting.forest_plot(record))
     if record.slopes or (risk is not None and risk.is_stated):
         plots.append(plotting.risk_plot(analysis, record, risk or RiskSetting.of(analysis.estimate)))
+    if record.roc is not None:
+        plots.append(plotting.roc_plot(analysis, record, None))
     if record.estimator == "spline":
         plots.append(plotting.density_plot(analysis, record))
     return plots

@@ -12,6 +12,7 @@ from welcore._data.study import group_index
 from welcore._inference.analysis import Analysis
 from welcore._inference.answers import Band, Interval
 from welcore._inference.estimate import Estimate
+from welcore._inference.roc import Pair
 from welcore._model.bounds import Bounds
 from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import Plot
@@ -21,9 +22,10 @@ from welcore._reporting.plots.distributions import MOST_IN_DETAIL, FitPlot
 from welcore._reporting.plots.forest import ForestPlot
 from welcore._reporting.plots.inference import PROFILE_HEIGHT, NullPlot, ProfilePlot
 from welcore._reporting.plots.risk import RiskPlot
+from welcore._reporting.plots.roc import RocPlot
 from welcore._reporting.plots.scale import RESOLUTION, Scale
 from welcore._reporting.record import Record
-from welcore._results.record import record_of
+from welcore._results.record import record_of, roc_of
 from welcore._results.risk_setting import RiskSetting
 
 # The options of each kind.
@@ -32,6 +34,7 @@ _KINDS = {
     "density": (),
     "forest": (),
     "risk": ("prevalence", "covariates", "stratum"),
+    "roc": ("sample",),
     "profile": ("parameter",),
     "test": (),
 }
@@ -41,13 +44,13 @@ _PROFILE_POINTS, _FEW_PROFILE_POINTS, _MANY_ATOMS = 16, 2, 20_000
 
 
 def plot_of(analysis: Analysis, kind: str, confidence_level: float, options: dict[str, Any]) -> Plot:
-    """Each option belongs to one kind, and is refused with another."""
+    """An option that belongs to another kind is refused."""
     if kind not in tuple(_KINDS):
         raise DataError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}")
-    for owner, names in _KINDS.items():
-        for name in names:
-            if owner != kind and options[name] is not None:
-                raise DataError(f"{name} applies to kind={owner!r}, not to kind={kind!r}")
+    for name, value in options.items():
+        if value is not None and name not in _KINDS[kind]:
+            owners = " and ".join(f"kind={owner!r}" for owner, names in _KINDS.items() if name in names)
+            raise DataError(f"{name} applies to {owners}, not to kind={kind!r}")
     own, record = [options[name] for name in _KINDS[kind]], record_of(analysis, confidence_level)
     match kind:
         case "fit":
@@ -59,6 +62,8 @@ def plot_of(analysis: Analysis, kind: str, confidence_level: float, options: dic
             return forest_plot(record)
         case "risk":
             return risk_plot(analysis, record, RiskSetting.of(analysis.estimate, *own))
+        case "roc":
+            return roc_plot(analysis, record, *own)
         case "profile":
             return profile_plot(analysis, record, *own)
     return null_plot(record)
@@ -128,6 +133,12 @@ def risk_plot(analysis: Analysis, record: Record, setting: RiskSetting) -> RiskP
         is_samples_share=not setting.is_stated,
         setting=setting.held,
     )
+
+
+def roc_plot(analysis: Analysis, record: Record, sample: int | str | None) -> RocPlot:
+    pair = Pair.of(analysis.curve_set, sample)
+    roc, curve = record.roc or roc_of(pair, record.confidence_level), pair.curve()
+    return RocPlot(record, pair.group, roc, curve.false_positive, curve.true_positive)
 
 
 def profile_plot(analysis: Analysis, record: Record, parameter: str | None) -> ProfilePlot:

@@ -101,7 +101,7 @@ class Presentation:
         self,
         ax: Axes | None = None,
         *,
-        kind: Literal["fit", "density", "forest", "risk", "profile", "test"] = "fit",
+        kind: Literal["fit", "density", "forest", "risk", "roc", "profile", "test"] = "fit",
         confidence_level: float = 0.95,
         sample: int | str | None = None,
         prevalence: Prevalence | None = None,
@@ -120,12 +120,13 @@ class Presentation:
             - "density": each group's density, from the spline estimator;
             - "forest": the odds ratios with their intervals;
             - "risk": the chance of each group at each value;
+            - "roc": the ROC curve with its best cut-off, which needs a bootstrap;
             - "profile": the likelihood ratio for one parameter;
             - "test": the goodness-of-fit statistic among its resamples, which needs a bootstrap.
         confidence_level : float
             Of intervals and bands.
         sample : int or str, optional
-            For "fit": one group, by its number or label.
+            For "fit": one group, by its number or label. For "roc": the group to set against the reference.
         prevalence : float or mapping, optional
             For "risk": the share of cases in the population, or each group's share by its label. By default, the
             samples' own shares.

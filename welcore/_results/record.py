@@ -16,6 +16,7 @@ from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
 from welcore._data.version import __version__
 from welcore._inference.analysis import Analysis
 from welcore._inference.answers import Comparison, Interval, as_level
+from welcore._inference.roc import Pair
 from welcore._plugins.contracts import Model
 from welcore._plugins.discovery import Origin
 from welcore._reporting import record as parts
@@ -58,9 +59,26 @@ def record_of(analysis: Analysis, confidence_level: float) -> Record:
         resampling=resampling(analysis),
         theta_without_window=estimate.sensitivity.without_window,
         theta_by_placement=estimate.sensitivity.by_placement,
+        roc=roc_of(Pair.of(analysis.curve_set, 1), level) if _shows_roc(analysis) else None,
         spline=_spline(analysis),
         notes=analysis.notes,
     )
+
+
+def _shows_roc(analysis: Analysis) -> bool:
+    """It is not adjusted, so beside an adjusted answer it would mislead. Biased sampling is no question of a marker."""
+    study, parameters = analysis.estimate.study, analysis.estimate.parameters
+    is_plain_pair = len(study.labels) == 2 and not study.is_adjusted and bool(parameters.slopes(1))
+    return is_plain_pair and analysis.resamples is not None
+
+
+def roc_of(pair: Pair, level: float) -> parts.Roc:
+    area, cutoff, unknown = pair.area(level), _if_known(lambda: pair.cutoff(level)), Quantity(math.nan)
+    if cutoff is None:
+        return parts.Roc(quantity(area), unknown, unknown, unknown, pair.high_is_positive, area.notes)
+    shares = cutoff.derived["sensitivity"], cutoff.derived["specificity"]
+    sensitivity, specificity = map(quantity, shares)
+    return parts.Roc(quantity(area), quantity(cutoff), sensitivity, specificity, pair.high_is_positive, area.notes)
 
 
 def _spline(analysis: Analysis) -> parts.Spline | None:

@@ -32,7 +32,10 @@ class ProfilePlot:
 
     @property
     def caption(self) -> str:
-        return f"The likelihood ratio for {self.parameter}. The interval holds the values that stay under the cutoff."
+        return (
+            f"The likelihood ratio for {self.parameter}. Its interval holds the values that stay under the cutoff, "
+            "and differs a little from one that is made from a standard error."
+        )
 
     def draw(self, ax: Axes) -> list[Artist]:
         (name,) = plot_labels([self.parameter])
@@ -42,7 +45,7 @@ class ProfilePlot:
         # Outside the convex hull the statistic is infinite, and the curve leaves the axis.
         ax.plot(self.values, np.minimum(self.statistics, 100 * top), color=INK, linewidth=2, gid="profile")
         span = ax.axvspan(*np.clip(tuple(self.interval), self.values[0], self.values[-1]), linewidth=0, gid="interval")
-        words = f"{numbers.level(self.interval.confidence_level)} interval: {limits}"
+        words = f"{numbers.level(self.interval.confidence_level)} likelihood-ratio interval: {limits}"
         span.set(facecolor=COLOURS[0], alpha=BAND_OPACITY, label=words)
         cutoff = ax.axhline(self.cutoff, color=COLOURS[0], linewidth=1, linestyle="--", gid="cutoff")
         cutoff.set_label(
