@@ -7,6 +7,7 @@ import json
 import re
 from pathlib import Path
 
+from benchmarks.study.alternatives import VALUES
 from benchmarks.study.pools import Figure, Pool
 from benchmarks.study.tables import LARGE, TWO_GROUPS
 
@@ -35,7 +36,8 @@ def _headlines(study: Pool) -> dict[str, str]:
     spline = study.where(method="spline", family=TWO_GROUPS)
     adjusted = study.where(method="weighted", family="adjusted", truth="effect")
     at_1000 = study.where(truth="effect", model="logistic", n=1000)
-    by_group = adjusted.where(design="adjusted, limits by group")
+    by_group = adjusted.where(design=("adjusted, limits by group", "adjusted, limits far apart"))
+    substitutes = [by_group.values(f"{name} covers").mean() for name in VALUES if name != "exact rows"]
     return {
         "runs": f"{len(study):,}",
         "designs": str(len(study.split("design"))),
@@ -44,8 +46,7 @@ def _headlines(study: Pool) -> dict[str, str]:
         "size": _percent(default.where(truth="equal").rate("equality test")),
         "adjusted coverage": _percent(adjusted.rate("covers")),
         "limits by group": _percent(by_group.rate("covers beta"), 0),
-        "limits by group, limit": _percent(by_group.rate("limit covers"), 0),
-        "limits by group, half the limit": _percent(by_group.rate("limit/2 covers"), 0),
+        "limits by group, substitution": f"{100 * min(substitutes):.0f}–{max(substitutes):.0%}",
         "limits by group, exact rows": _percent(by_group.rate("exact rows covers"), 0),
         "spline coverage": _percent(spline.where(truth="effect").rate("covers")),
         "spline error, case 2": _error_ratio(at_1000.where(design="case 2")),
