@@ -92,3 +92,9 @@ def test_the_spline_is_resampled_only_on_request(run):
     assert (content["estimator"], content["bootstrap"]) == ("spline", None)
     assert "--seed" not in Path("fit.html").read_text(encoding="utf-8")
     assert json.loads(run(f"{line} --resamples 3").stdout)["bootstrap"]["n_resamples"] == 3
+
+
+def test_advice_is_in_the_command_lines_terms(run):
+    said = run("fit --example cosmesis --resamples 0 --report fit.html").stdout
+    for output in prose(said), Path("fit.html").read_text(encoding="utf-8"):
+        assert (output.count("--estimator spline"), output.count("estimator=")) == (1, 0)

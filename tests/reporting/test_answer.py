@@ -66,6 +66,11 @@ def test_a_median_among_the_non_detects_is_not_a_number():
     assert "0.99" not in text(given)
 
 
+def test_where_most_are_non_detects_the_shares_detected_are_given():
+    given = with_groups(record({"case": 0.3}), median=[Span(high=1)] * 2, above_median=[0.13, 0.35])
+    assert "in each group, and the share with higher values is 13% in control and 35% in case." in answer(given)
+
+
 def test_a_trend_is_claimed_only_over_the_range_that_was_compared():
     given = with_groups(record({"case": 0.3}, window=WindowUsed("common", Span(4, 48))), left_out=[0.25, 0.5])
     assert "Over the range that the data let us compare (4 to 48), values tend to be higher" in answer(given)

@@ -18,9 +18,12 @@ from welcore._cli.terminal import as_options, show, show_json
 from welcore._data.errors import DataError
 from welcore._inference.bootstrap import MAX_RESAMPLES
 from welcore._reading.groups import listed
+from welcore._reporting.summary import summarise
+from welcore._reporting.text import as_text
 from welcore._results.base import analysis_of
 from welcore._results.fit import Bootstrap, Fit
 from welcore._results.fitting import fit as fit_samples
+from welcore._results.record import record_of
 from welcore._results.risk_setting import RiskSetting
 
 # The key of the program's arguments in click's context.
@@ -146,7 +149,7 @@ def fit(
         if as_json:
             show_json(result.to_dict(confidence_level=confidence_level) | data.to_dict())
         else:
-            show(data.below(as_options(result.summary(confidence_level=confidence_level))))
+            show(data.below(as_text(summarise(record_of(analysis_of(result), confidence_level), as_options))))
 
 
 def _check_usage(source: dict[str, Any], resamples: int | None, jobs: int | None, scheduler: str | None) -> None:

@@ -102,7 +102,7 @@ def _within_window(record: Record, said: str) -> str:
     if not record.leaves_out:
         return f"{said[0].upper()}{said[1:]}."
     span = record.window.span
-    is_bounded = len(record.groups) == 2 and not record.strata and (span.low > -math.inf or span.high < math.inf)
+    is_bounded = record.has_one_range and (span.low > -math.inf or span.high < math.inf)
     extent = f" ({numbers.value_range(span.low, span.high, digits=6)})" if is_bounded else ""
     return f"Over the range that the data let us compare{extent}, {said}."
 
@@ -156,9 +156,16 @@ def _medians(record: Record) -> str | None:
     if len(record.groups) > _MOST_NAMED or names.adjustment(record):
         return None
     medians = [numbers.value_range(group.median.low, group.median.high) for group in record.groups]
-    if len(set(medians)) == 1 and record.groups[0].median.low != record.groups[0].median.high:
+    labels, first = names.group_labels(record.groups), record.groups[0].median
+    if len(set(medians)) == 1 and first.low == -math.inf and first.high < math.inf:
+        shares = zip((numbers.share(group.above_median) for group in record.groups), labels, strict=True)
+        return (
+            f"The median is {medians[0]} in each group, and the share with higher values is "
+            f"{names.listed(f'{share} in {label}' for share, label in shares)}."
+        )
+    if len(set(medians)) == 1 and first.low != first.high:
         return f"The median is {medians[0]} in each group." if medians[0] != "any value" else None
-    each = zip(medians, names.group_labels(record.groups), strict=True)
+    each = zip(medians, labels, strict=True)
     return f"The median is {names.listed(f'{median} in {label}' for median, label in each)}."
 
 

@@ -85,6 +85,7 @@ def sample(group: Group) -> dict[str, Any]:
         "loglik": group.loglik,
         "optimality_gap": group.optimality_gap,
         "median": fields(group.median),
+        "above_median": group.above_median,
         "window": fields(group.window),
         "model": _model(group.model),
         "informing": group.informing,

@@ -119,8 +119,8 @@ def window_extent(record: Record) -> str:
         return f"{values}, as stated"
     if not record.leaves_out:
         return "all values"
-    if record.strata or (window.kind == "adaptive" and len(record.groups) > 2):
-        owner = "stratum" if window.kind == "common" or len(record.groups) == 2 else "group"
+    if not record.has_one_range:
+        owner = "stratum" if record.strata and (window.kind == "common" or len(record.groups) == 2) else "group"
         values = f"the values that each {owner}'s data can locate"
     elif span != "any value":
         values += f", where {'both' if len(record.groups) == 2 else 'all'} groups' data can locate them"

@@ -58,11 +58,7 @@ def _difference_without_trend(record: Record) -> str | None:
         )
     if _counts_shares(record):
         shares = ""
-        if (
-            len(record.groups) <= _MOST_SHARES
-            and len({each.window for each in record.groups}) == 1
-            and not record.strata
-        ):
+        if len(record.groups) <= _MOST_SHARES and record.has_one_range:
             each = zip(record.groups, names.group_labels(record.groups), strict=True)
             shares = ": " + names.listed(f"{numbers.share(1 - group.left_out)} of {label}" for group, label in each)
             shares += ", when thinly observed values count only in part" * record.window.tapered

@@ -88,6 +88,6 @@ def population(record: Record) -> str:
 
 def heading(record: Record) -> str:
     reference, *others = group_labels(record.groups)
-    compared = others[0] if len(others) == 1 else f"{len(others)} groups"
+    compared = listed(others) if len(others) <= 3 else f"{len(others)} groups"
     about = f"{name_with_unit(record.measurement)}: " if record.measurement.name else ""
     return f"{about}{compared} compared with {reference}"

@@ -77,7 +77,7 @@ class Span:
 class Group:
     """`median` is from the group's own data, with no model. The reference has no `model`.
 
-    `informing` counts the subjects whose values enter a fit with covariates.
+    `above_median` is the share above it. `informing` counts the subjects who enter a fit with covariates.
     """
 
     label: str
@@ -88,6 +88,7 @@ class Group:
     loglik: float
     optimality_gap: float
     median: Span
+    above_median: float = math.nan
     window: Span = Span()
     left_out: float = 0.0
     model: ModelUsed | None = None
@@ -253,6 +254,11 @@ class Record:
     @property
     def is_on_log_scale(self) -> bool:
         return self.shared_model is not None and self.shared_model.basis == "log"
+
+    @property
+    def has_one_range(self) -> bool:
+        """Whether every subject's window has the same two ends."""
+        return not self.strata and len({group.window for group in self.groups}) == 1
 
     @property
     def leaves_out(self) -> bool:

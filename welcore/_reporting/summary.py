@@ -1,5 +1,7 @@
 """What a summary says, in the order in which a reader needs it: the answer, the results, then how they were got."""
 
+from collections.abc import Callable
+
 from welcore._reporting import details, findings, names, tables
 from welcore._reporting.answer import answer
 from welcore._reporting.disagreements import explanations
@@ -7,7 +9,8 @@ from welcore._reporting.layout import Facts, Section, Summary
 from welcore._reporting.record import Record
 
 
-def summarise(record: Record) -> Summary:
+def summarise(record: Record, reword: Callable[[str], str] = str) -> Summary:
+    """`reword` edits each note, as the command line does to put advice in its own terms."""
     results = [
         tables.odds_ratio_table(record),
         tables.parameter_table(record),
@@ -21,4 +24,6 @@ def summarise(record: Record) -> Summary:
     )
     intervals = filter(None, (record.interval, record.likelihood_ratio_interval))
     notes = (*record.notes, *(note for interval in intervals for note in interval.notes))
-    return Summary(names.heading(record), (answer(record), " ".join(explanations(record))), sections, notes)
+    return Summary(
+        names.heading(record), (answer(record), " ".join(explanations(record))), sections, map(reword, notes)
+    )

@@ -197,7 +197,8 @@ def _differing(record: Record, short: dict[str, str]) -> Facts:
 
 
 def window_table(record: Record) -> Table | None:
-    if len(record.groups) == 2 or not record.leaves_out:
+    is_said = len(record.groups) == 2 or (len(record.groups) == 3 and record.has_one_range)
+    if is_said or not record.leaves_out:
         return None
     rows = [
         (label, numbers.value_range(group.window.low, group.window.high, digits=6), numbers.share(group.left_out))

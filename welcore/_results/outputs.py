@@ -3,8 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-import attrs
-
 from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
 from welcore._data.sample import Measurement
@@ -44,14 +42,14 @@ def report_html(
 ) -> str:
     """One page that needs no other file. `notes` say where the data came from, and `reword` edits each warning."""
     record = record_of(analysis, confidence_level)
-    summary, groups = summarise(record), _group_plots(analysis, record)
+    summary, groups = summarise(record, reword), _group_plots(analysis, record)
     pictures = [Picture.of(plot) for plot in _answer_plots(analysis, record, risk)]
     if len(groups) > 2:
         pictures.append(Picture.of_grid(groups, groups[0].caption_for("each group")))
     else:
         pictures += map(Picture.of, groups)
     pictures += map(Picture.of, _check_plots(analysis, record))
-    return report(attrs.evolve(summary, notes=map(reword, summary.notes)), pictures, methods(record), command, notes)
+    return report(summary, pictures, methods(record), command, notes)
 
 
 def npmle_plot_bytes(

@@ -165,6 +165,7 @@ def _pair(comparison: Comparison) -> parts.Pair:
 def _group(analysis: Analysis, which: int) -> parts.Group:
     estimate, origins = analysis.estimate, analysis.origins
     whole, npmle = estimate.study.wholes[which], estimate.npmle[which]
+    median = Span(*map(float, npmle.quantile_bounds(0.5)))
     tally = np.bincount(kinds_of(whole.sample), whole.sample.counts, minlength=INTERVAL + 1)
     kinds = [EXACT, RIGHT_CENSORED, LEFT_CENSORED, INTERVAL, LEFT_CENSORED | RIGHT_CENSORED]
     return parts.Group(
@@ -175,7 +176,8 @@ def _group(analysis: Analysis, which: int) -> parts.Group:
         provider=_plugin(npmle.provider, origins.providers[which]),
         loglik=npmle.loglik,
         optimality_gap=npmle.optimality_gap,
-        median=Span(*map(float, npmle.quantile_bounds(0.5))),
+        median=median,
+        above_median=float(npmle.sf(median.high)),
         window=Span(*estimate.window.edges[which]),
         left_out=estimate.window.left_out[which],
         model=_model(estimate.parameters.models[which - 1], origins.models[which - 1]) if which else None,
