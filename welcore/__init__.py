@@ -1,4 +1,14 @@
-"""Compare two groups when the measurement is censored, by weighted empirical likelihood (Ren, 2008)."""
+"""Compare groups when the measurement is censored: odds ratios and curves from density-ratio models (Ren, 2008).
+
+`read_samples` reads a file or a data frame, `fit` compares its groups, and `npmle` describes one of them.
+
+Examples
+--------
+>>> import welcore
+>>> samples = welcore.load_example("nhanes")
+>>> fit = welcore.fit(samples, model=welcore.model("logistic", basis="log"))
+>>> summary = fit.bootstrap(199, rng=1).summary()
+"""
 
 import importlib as _importlib
 from typing import TYPE_CHECKING
@@ -14,21 +24,29 @@ from welcore._data.errors import (
 from welcore._data.version import __version__
 
 __all__ = [
+    "Band",
     "Bootstrap",
+    "Comparison",
     "ConvergenceError",
     "DataError",
     "Distribution",
     "DistributionBatch",
     "Fit",
+    "HypothesisTest",
+    "Interval",
+    "Model",
     "NotIdentifiedError",
     "NpmleBootstrap",
     "NpmleResult",
     "PluginError",
+    "Provider",
     "Registry",
     "RocCurve",
     "Sample",
+    "Samples",
     "WelcoreError",
     "WelcoreWarning",
+    "Window",
     "__version__",
     "fit",
     "hookimpl",
@@ -40,15 +58,23 @@ __all__ = [
 
 # These load when first used, so that a program pays only for the layers that it needs.
 _HOMES = {
+    "Band": "_inference.answers",
     "Bootstrap": "_results.fit",
+    "Comparison": "_inference.answers",
     "Distribution": "_data.distribution",
     "DistributionBatch": "_data.distribution",
     "Fit": "_results.fit",
+    "HypothesisTest": "_inference.answers",
+    "Interval": "_inference.answers",
+    "Model": "_plugins.contracts",
     "NpmleBootstrap": "_results.npmle",
     "NpmleResult": "_results.npmle",
+    "Provider": "_plugins.contracts",
     "Registry": "_plugins.registry",
     "RocCurve": "_inference.roc",
     "Sample": "_data.sample",
+    "Samples": "_reading.groups",
+    "Window": "_inference.window",
     "fit": "_results.fitting",
     "hookimpl": "_plugins.hooks",
     "load_example": "_reading.examples",
@@ -61,11 +87,15 @@ if TYPE_CHECKING:
     from welcore import testing as testing
     from welcore._data.distribution import Distribution, DistributionBatch
     from welcore._data.sample import Sample
+    from welcore._inference.answers import Band, Comparison, HypothesisTest, Interval
     from welcore._inference.roc import RocCurve
+    from welcore._inference.window import Window
+    from welcore._plugins.contracts import Model, Provider
     from welcore._plugins.hooks import hookimpl
     from welcore._plugins.lookup import model
     from welcore._plugins.registry import Registry
     from welcore._reading.examples import load_example
+    from welcore._reading.groups import Samples
     from welcore._reading.samples import read_samples
     from welcore._results.fit import Bootstrap, Fit
     from welcore._results.fitting import fit

@@ -145,7 +145,7 @@ class _Group:
         _, low, high = self.curve[:, known]
         ended, begun = atoms.searchsorted(x, "right"), lower.searchsorted(x, "right")
         low, high = np.append(0, low)[ended], high[(begun - 1).clip(0)]
-        return Band(x, self.result.cdf(x), low, high, self.description.confidence_level)
+        return Band(x, np.asarray(self.result.cdf(x)), low, high, self.description.confidence_level)
 
     def to_dict(self) -> dict[str, Any]:
         curve = dict(zip(("standard_error", "low", "high"), plain(self.curve), strict=True))

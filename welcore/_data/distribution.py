@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from welcore._data.errors import DataError, InvalidDistributionError, warn
-from welcore._data.frozen import Floats, Frozen, read_only
-from welcore._data.plain import plain
+from welcore._data.frozen import Floats, Frozen, Values, read_only
+from welcore._data.plain import Json, plain
 
 # How far masses may add up from 1, and the remainder that is rounding and not a tail.
 TOTAL_TOLERANCE = 1e-8
@@ -22,10 +22,28 @@ _NARROW_RANGE = 0.01
 
 @attrs.frozen(slots=False, eq=False, init=False, repr=False)
 class Distribution(Frozen):
-    """Positive `masses` on finite, increasing `atoms`, and `tail_mass` somewhere beyond them.
+    """A distribution whose mass lies on points or in cells, with perhaps some more beyond the last.
 
-    An atom is the right end of a cell (lower, atom] in which its mass lies. `resolved` is the range (low, high] in
-    which the data place mass. `tail_mass` is by default what the masses leave of 1.
+    The arguments are also its attributes.
+
+    Parameters
+    ----------
+    atoms : array_like
+        Finite and increasing. Each is an exact value, or the right end of a cell (lower, atom].
+    masses : array_like
+        The positive probability at each atom.
+    lower : array_like, optional
+        The left end of each cell. By default, each atom is an exact value.
+    tail_mass : float, optional
+        The probability beyond the atoms. By default, what the masses leave of 1.
+    resolved : (float, float), optional
+        The range (low, high] in which the data can tell where the mass lies.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> welcore.Distribution([1, 3], [0.5, 0.25]).tail_mass
+    0.25
     """
 
     atoms: Floats
@@ -84,26 +102,96 @@ class Distribution(Frozen):
     def _cumulative(self) -> Floats:
         return read_only(np.minimum(np.concatenate(([0.0], self.masses.cumsum())), 1.0))
 
-    def cdf(self, t: ArrayLike) -> Any:
-        """P(X ≤ t), with each cell's mass at its atom."""
+    def cdf(self, t: ArrayLike) -> Values:
+        """P(X ≤ t), with each cell's mass counted at its right end.
+
+        Parameters
+        ----------
+        t : array_like
+            Where to read the curve.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like `t`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Distribution([1, 3], [0.5, 0.25]).cdf([0, 2, 3]).tolist()
+        [0.0, 0.5, 0.75]
+        """
         return self._cumulative[np.searchsorted(self.atoms, _points(t, "t"), side="right")]
 
-    def sf(self, t: ArrayLike) -> Any:
-        """P(X > t)."""
+    def sf(self, t: ArrayLike) -> Values:
+        """The survival function P(X > t), with each cell's mass counted at its right end.
+
+        Parameters
+        ----------
+        t : array_like
+            Where to read the curve.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like `t`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> float(welcore.Distribution([1, 3], [0.5, 0.25]).sf(3))
+        0.25
+        """
         return 1 - self.cdf(t)
 
-    def cdf_bounds(self, t: ArrayLike) -> tuple[Any, Any]:
-        """The least and the greatest P(X ≤ t) that the cells allow. This is no confidence interval."""
+    def cdf_bounds(self, t: ArrayLike) -> tuple[Values, Values]:
+        """The least and the greatest P(X ≤ t) that the cells allow. This is no confidence interval.
+
+
+        Parameters
+        ----------
+        t : array_like
+            Where to read the curve.
+
+        Returns
+        -------
+        least, most : float or ndarray
+            Shaped like `t`. They differ inside a cell, and beyond the data.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> cells = welcore.Distribution([1, 3], [0.25, 0.75], lower=[1, 1])
+        >>> [float(bound) for bound in cells.cdf_bounds(2)]
+        [0.25, 1.0]
+        """
         t = _points(t, "t")
         starts = np.where(self.lower < self.atoms, np.nextafter(self.lower, np.inf), self.atoms)
         order = starts.argsort()
         begun = np.concatenate(([0.0], self.masses[order].cumsum()))[np.searchsorted(starts[order], t, side="right")]
         return self.cdf(t), np.minimum(begun + self.tail_mass * (t > tail_start(self)), 1.0)
 
-    def quantile(self, p: ArrayLike) -> Any:
+    def quantile(self, p: ArrayLike) -> Values:
         """The first atom at which the cdf reaches p, and inf where it never does.
 
         In a cell, that is the cell's right end. It warns if the cell has no left end, as among non-detects.
+
+
+        Parameters
+        ----------
+        p : array_like
+            Shares between 0 and 1, such as 0.5 for the median.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like `p`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Distribution([1, 3], [0.5, 0.25]).quantile([0.5, 0.9]).tolist()
+        [1.0, inf]
         """
         least, most = self.quantile_bounds(p)
         if (unbounded := np.ravel((least == -np.inf) & (most < np.inf))).any():
@@ -111,7 +199,7 @@ class Distribution(Frozen):
             warn(f"{below_limit(np.ravel(p)[first], np.ravel(most)[first])}, and the number returned is that limit")
         return most
 
-    def quantile_bounds(self, p: ArrayLike) -> tuple[Any, Any]:
+    def quantile_bounds(self, p: ArrayLike) -> tuple[Values, Values]:
         """The least and the greatest quantile that the censoring allows. This is no confidence interval.
 
         Parameters
@@ -142,6 +230,22 @@ class Distribution(Frozen):
         """The mean, or with `upto` the restricted mean E min(X, upto).
 
         Each cell's mass counts at its right end. It warns where the mean could be noticeably lower: see `mean_bounds`.
+
+
+        Parameters
+        ----------
+        upto : float, optional
+            For the restricted mean. It is needed where mass lies beyond the data.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Distribution([1, 3], [0.5, 0.25]).mean(upto=3)
+        2.0
         """
         limit = np.inf if upto is None else float(_points(upto, "upto"))
         if self.tail_mass and limit == np.inf:
@@ -185,8 +289,20 @@ class Distribution(Frozen):
             lower[lower == -np.inf] = 0
         return restricted_mean(masses, lower, limit), restricted_mean(masses, atoms, limit)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Strict JSON, in which an infinite end is None."""
+    def to_dict(self) -> dict[str, Json]:
+        """The distribution as strict JSON.
+
+        Returns
+        -------
+        dict
+            With the keys `atoms`, `masses`, `lower`, `tail_mass` and `resolved`. An infinite end is None.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Distribution([1, 3], [0.5, 0.25]).to_dict()["resolved"]
+        [None, 3.0]
+        """
         names = "atoms", "masses", "lower", "tail_mass", "resolved"
         return {name: plain(getattr(self, name)) for name in names}
 
@@ -196,10 +312,24 @@ class Distribution(Frozen):
 
 @attrs.frozen(slots=False, eq=False)
 class DistributionBatch:
-    """The NPMLEs of several resamples on shared `atoms`, as a provider's `npmle_batch` returns them.
+    """The estimates from several resamples, as a provider's `npmle_batch` returns them.
 
-    `masses` has a row for each resample, with exact zeros off its support. A row of NaN asks the core to solve that
-    resample the plain way. `resolved`, if given, has a row (low, high) for each resample.
+    Parameters
+    ----------
+    atoms : ndarray
+        Increasing, and shared by all resamples.
+    masses : ndarray
+        A row for each resample, with exactly 0 where it has no mass. A row of NaN hands that resample to `npmle`.
+    tail_mass : ndarray
+        One for each resample.
+    resolved : ndarray, optional
+        A row (low, high) for each resample. It is required if `npmle` states it.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> import numpy as np
+    >>> batch = welcore.DistributionBatch(np.array([1.0, 3.0]), np.array([[0.5, 0.5], [1, 0]]), np.zeros(2))
     """
 
     atoms: Floats

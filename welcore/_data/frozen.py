@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Values = float | Floats  # one number for one x, and an array for several
 Counts = Ints | Floats  # sampling weights make counts fractions
 
 _Array = TypeVar("_Array", bound=NDArray[Any])

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+Json = bool | int | float | str | list["Json"] | dict[str, "Json"] | None
+
 
 def plain(value: Any) -> Any:
     """Python's own types all the way down, with None for NaN and ±inf."""

@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self, TypedDict, Unpack
+from typing import Any, Protocol, Self, TypedDict, Unpack
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from welcore._data import codings
 from welcore._data.columns import (
@@ -52,11 +52,43 @@ class Measurement:
 
 @attrs.frozen(slots=False, eq=False, init=False, repr=False)
 class Sample(Frozen):
-    """Rows that each say X ∈ (left, right]; left == right says that X is exact, and an open end is ±inf.
+    """One group's observations. Each row says that the value X is above `left`, and at most `right`.
 
-    `counts` are numbers of subjects. `right_open` marks rows that exclude their right end. `scheme` names the
-    censoring scheme, which is otherwise the simplest that fits the rows. `extra` holds further columns that a
-    plugin's scheme needs.
+    The arguments are also its attributes. To read a file or a data frame, use `read_samples`.
+
+    Parameters
+    ----------
+    left, right : array_like
+        Equal ends are an exact value. An open end is -inf or inf.
+    counts : array_like, optional
+        The number of subjects in each row. By default 1.
+    right_open : array_like, optional
+        True for a row that excludes its right end, as "<0.5" does.
+    scheme : str, optional
+        The kind of censoring. By default the first that fits of "complete", "right", "left", "current-status",
+        "doubly", "interval" and "partly-interval".
+    extra : mapping, optional
+        Further columns that a plugin's scheme needs, by name.
+    covariates : mapping or data frame, optional
+        Columns to adjust for. A column of text is a category.
+    strata : array_like, optional
+        Labels. The groups are compared within each stratum.
+    weights : array_like, optional
+        Sampling weights. Their scale does not matter.
+    clusters, design_strata : array_like, optional
+        Labels of the units that were sampled, and of the strata in which a survey drew them.
+
+    Attributes
+    ----------
+    n : int
+        The number of subjects.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> from math import inf
+    >>> welcore.Sample([2, 3, 5], [2, 7, inf])  # exactly 2; between 3 and 7; above 5
+    Sample(n=3, rows=3, scheme='partly-interval')
     """
 
     left: Floats
@@ -65,7 +97,7 @@ class Sample(Frozen):
     right_open: Bools
     n: int
     scheme: str
-    extra: Mapping[str, NDArray[Any]]
+    extra: Mapping[str, Floats | Labels]
     covariates: Covariates | None
     strata: Labels | None
     weights: Floats | None
@@ -151,7 +183,23 @@ class Sample(Frozen):
         return rank_rows(self.left, self.right)
 
     def describe_row(self, index: int) -> str:
-        """A row as an error message should name it: by its line in the file, or by the caller's own index."""
+        """Name a row for an error message: by its line in the file, or by the caller's own index.
+
+        Parameters
+        ----------
+        index : int
+            The row's position in this sample.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import welcore
+        >>> "1" in welcore.Sample.complete([5, 8]).describe_row(1)
+        True
+        """
         return self._place.format(index if self._numbers is None else self._numbers[index])
 
     def __repr__(self) -> str:
@@ -159,7 +207,27 @@ class Sample(Frozen):
 
     @classmethod
     def complete(cls, x: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]) -> Self:
-        """Values that are all exact."""
+        """Values that are all exact.
+
+        Parameters
+        ----------
+        x : array_like
+            The values.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.complete([1.5, 2], counts=[3, 4]).n
+        7
+        """
         warn_of_indexes(x=x, counts=counts, **study)
         return cls(*codings.complete(x), counts=counts, **study)
 
@@ -167,7 +235,29 @@ class Sample(Frozen):
     def right_censored(
         cls, time: ArrayLike, event: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
-        """(1.2): X = time where event is 1, and X > time where it is 0."""
+        """Times to an event that some subjects were not followed long enough to have. This is (1.2) of the paper.
+
+        Parameters
+        ----------
+        time : array_like
+            Of the event, or of the end of follow-up.
+        event : array_like
+            1 where X = time, and 0 where X > time.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.right_censored([2, 5], [1, 0]).right.tolist()
+        [2.0, inf]
+        """
         warn_of_indexes(time=time, event=event, counts=counts, **study)
         return cls(*codings.right_censored(time, event), counts=counts, **study)
 
@@ -175,7 +265,31 @@ class Sample(Frozen):
     def left_censored(
         cls, value: ArrayLike, detected: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
-        """X = value where detected is 1, and X ≤ value where it is 0."""
+        """Values of which some are known only to be at or below a limit.
+
+        For "strictly below", which differs where a measured value equals a limit, use `Sample` with `right_open`.
+
+        Parameters
+        ----------
+        value : array_like
+            The measured value, or the limit.
+        detected : array_like
+            1 where X = value, and 0 where X ≤ value.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.left_censored([0.5, 1.2], [0, 1]).left.tolist()
+        [-inf, 1.2]
+        """
         warn_of_indexes(value=value, detected=detected, counts=counts, **study)
         return cls(*codings.left_censored(value, detected), counts=counts, **study)
 
@@ -183,7 +297,29 @@ class Sample(Frozen):
     def doubly_censored(
         cls, value: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
-        """(1.3): delta is 1 for X = value, 2 for X > value, and 3 for X ≤ value."""
+        """Values with a lower and an upper limit. This is (1.3) of the paper.
+
+        Parameters
+        ----------
+        value : array_like
+            The measured value, or the limit.
+        delta : array_like
+            1 where X = value, 2 where X > value, and 3 where X ≤ value.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.doubly_censored([4, 9, 1], [1, 2, 3]).right.tolist()
+        [4.0, inf, 1.0]
+        """
         warn_of_indexes(value=value, delta=delta, counts=counts, **study)
         return cls(*codings.doubly_censored(value, delta), counts=counts, **study)
 
@@ -191,7 +327,29 @@ class Sample(Frozen):
     def current_status(
         cls, time: ArrayLike, delta: ArrayLike, *, counts: ArrayLike | None = None, **study: Unpack[StudyColumns]
     ) -> Self:
-        """(1.4): delta is 1 for X ≤ time, and 0 for X > time."""
+        """Subjects who were each examined once. This is (1.4) of the paper.
+
+        Parameters
+        ----------
+        time : array_like
+            Of the examination.
+        delta : array_like
+            1 where the event had happened by then, and 0 where it had not.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.current_status([3, 6], [0, 1]).left.tolist()
+        [3.0, -inf]
+        """
         warn_of_indexes(time=time, delta=delta, counts=counts, **study)
         return cls(*codings.current_status(time, delta), counts=counts, **study)
 
@@ -205,7 +363,29 @@ class Sample(Frozen):
         counts: ArrayLike | None = None,
         **study: Unpack[StudyColumns],
     ) -> Self:
-        """(1.5): delta is 1 for first < X ≤ second, 2 for X > second, and 3 for X ≤ first."""
+        """Subjects who were each examined twice. This is (1.5) of the paper.
+
+        Parameters
+        ----------
+        first, second : array_like
+            The times of the examinations.
+        delta : array_like
+            1 where first < X ≤ second, 2 where X > second, and 3 where X ≤ first.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.interval_case2([1, 2], [4, 6], [1, 2]).left.tolist()
+        [1.0, 6.0]
+        """
         warn_of_indexes(first=first, second=second, delta=delta, counts=counts, **study)
         return cls(*codings.interval_case2(first, second, delta), counts=counts, **study)
 
@@ -219,7 +399,31 @@ class Sample(Frozen):
         counts: ArrayLike | None = None,
         **study: Unpack[StudyColumns],
     ) -> Self:
-        """(1.6): exact values, then current-status rows. `counts` covers both, in that order."""
+        """Some exact values, and some subjects who were examined once. This is (1.6) of the paper.
+
+        `counts` and other columns cover the exact values first, and then the examined subjects.
+
+        Parameters
+        ----------
+        exact : array_like
+            The exact values.
+        time, delta : array_like
+            As in `current_status`.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.partly_interval_case1([2.5], [3, 6], [0, 1]).right.tolist()
+        [2.5, inf, 6.0]
+        """
         warn_of_indexes(time=time, delta=delta)
         return cls(*codings.partly_interval_case1(exact, time, delta), counts=counts, **study)
 
@@ -233,13 +437,44 @@ class Sample(Frozen):
         counts: ArrayLike | None = None,
         **study: Unpack[StudyColumns],
     ) -> Self:
-        """(1.7): exact values, then subjects seen at N exams: one schedule, or a row of times for each.
+        """Some exact values, and some subjects who were examined N times. This is (1.7) of the paper.
 
-        Each row of `delta` has N + 1 entries, with a 1 for the interval that holds X. `counts` covers the exact
-        values, then those rows.
+        `counts` and other columns cover the exact values first, and then the examined subjects.
+
+        Parameters
+        ----------
+        exact : array_like
+            The exact values.
+        exams : array_like
+            N times for everyone, or a row of N times for each subject.
+        delta : array_like
+            A row of N + 1 flags for each subject, with a 1 for the interval that holds X.
+        counts : array_like, optional
+            The number of subjects in each row.
+        **study
+            `covariates`, `strata`, `weights`, `clusters` and `design_strata`, as in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.Sample.partly_interval([2.5], [3, 6], [[0, 1, 0]]).right.tolist()
+        [2.5, 6.0]
         """
         warn_of_indexes(exams=exams, delta=delta)
         return cls(*codings.partly_interval(exact, exams, delta), counts=counts, **study)
+
+
+class CensoredData(Protocol):
+    """What marks a `scipy.stats.CensoredData`, which is too slow to import for a type."""
+
+    def num_censored(self) -> int: ...
+
+
+SampleLike = Sample | ArrayLike | CensoredData
 
 
 def as_sample(data: Any, name: str) -> Sample:

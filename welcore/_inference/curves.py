@@ -139,7 +139,7 @@ class Curve:
 
     def _bounds(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Inside a cell the cdf is known only to lie between two values. The third is where it takes the greater."""
-        least, most = self.fitted.cdf_bounds(x)
+        least, most = np.asarray(self.fitted.cdf_bounds(x))
         return least, most, np.where(most > least + CURVE_ROUNDING, atom_reaching(self.fitted, most), x)
 
     def _wilson(self, p: Floats, error: Floats, z: float) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from welcore._data.errors import DataError
 from welcore._data.frozen import Counts, Ints, read_only
@@ -81,7 +82,7 @@ def _repeated(clusters: Counts, part: Part) -> Counts:
 
 def _distinct_rows(part: Part) -> Part:
     sample = part.sample
-    columns = [column for column in (part.units, part.weights) if column is not None]
+    columns: list[NDArray[np.generic]] = [column for column in (part.units, part.weights) if column is not None]
     columns += [*part.covariates.T, *(sample.extra[name] for name in sorted(sample.extra)), sample.right, sample.left]
     order = np.lexsort(columns)
     fresh = np.zeros(len(order), dtype=np.bool_)

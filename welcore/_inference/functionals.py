@@ -43,7 +43,7 @@ def floor_of(study: Study) -> float:
 
 
 def quantile_notes(label: str, fitted: Distribution, p: float) -> list[str]:
-    least, most = fitted.quantile_bounds(p)
+    least, most = map(float, fitted.quantile_bounds(p))
     if most == np.inf:
         return [f"the {p:g} quantile of {label} is not reached: it lies above {least:g}"]
     if least == -np.inf:

@@ -45,9 +45,10 @@ def ratio_interval(
     Where that is known to bite, the interval also takes in the normal one. Elsewhere a note says when it does.
     """
     usual, free = normal_interval(estimate, uncertainty, confidence_level), estimate.parameters.bounds.to_free
-    low = np.where(estimate.hull_bound, np.minimum(low, usual.low), low)
-    high = np.where(estimate.hull_bound, np.maximum(high, usual.high), high)
-    is_short = (free(high) - free(low) < _MUCH_SHORTER * (free(usual.high) - free(usual.low))).any()
+    usual_low, usual_high = np.asarray(usual.low), np.asarray(usual.high)
+    low = np.where(estimate.hull_bound, np.minimum(low, usual_low), low)
+    high = np.where(estimate.hull_bound, np.maximum(high, usual_high), high)
+    is_short = (free(high) - free(low) < _MUCH_SHORTER * (free(usual_high) - free(usual_low))).any()
     note = "The likelihood-ratio interval is cut short by the few atoms in the window: prefer the default interval."
     interval = theta_interval(estimate, low, high, confidence_level, "likelihood-ratio")
     if estimate.profiles_by_default:

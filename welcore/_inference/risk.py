@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any
 
 import attrs
 import numpy as np
@@ -50,7 +49,7 @@ class Risk:
             log_odds[group] += offset + z @ estimate.eta[columns[-1]]
         return cls(log_odds, tuple(terms), tuple(columns), shape, isinstance(prevalence, Mapping))
 
-    def value(self) -> Any:
+    def value(self) -> Floats:
         return self._shaped([self._logit(group)[0] for group in self._shown])
 
     def interval(self, uncertainty: Uncertainty, confidence_level: float) -> Interval:
@@ -77,8 +76,8 @@ class Risk:
         rest = np.logaddexp.reduce(others, axis=0)
         return self.log_odds[group] - rest, is_own - np.exp(others - np.where(rest > -np.inf, rest, 0))
 
-    def _shaped(self, logits: list[Floats]) -> Any:
-        risks = np.exp(-np.logaddexp(0, -np.array(logits))).T
+    def _shaped(self, logits: list[Floats]) -> Floats:
+        risks: Floats = np.exp(-np.logaddexp(0, -np.array(logits))).T
         return risks.reshape((*self.shape, len(logits)) if self.by_group else self.shape)[()]
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from welcore._data.distribution import Distribution, cells_and_tail
 from welcore._data.errors import DataError, NotIdentifiedError
 from welcore._data.frozen import Floats, Frozen, FrozenMapping, Ints
-from welcore._data.plain import plain
+from welcore._data.plain import Json, plain
 from welcore._data.study import group_index
 from welcore._inference.answers import Interval
 from welcore._inference.curve_set import CurveSet
@@ -27,14 +26,41 @@ _FEW_SUBJECTS = 10
 
 @attrs.frozen(slots=False, eq=False)
 class RocCurve(Frozen):
-    """The shares of a group and of the reference above each cut-off, from (0, 0) to (1, 1)."""
+    """The shares of a group and of the reference above each cut-off, from (0, 0) to (1, 1).
+
+    Attributes
+    ----------
+    cutoffs : ndarray
+        From the highest to the lowest.
+    false_positive, true_positive : ndarray
+        The share of the reference above each cut-off, and that of the group.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> curve = welcore.fit(welcore.load_example("kyphosis")).bootstrap(99, rng=1).roc_curve()
+    >>> bool(curve.cutoffs[0] > curve.cutoffs[-1])
+    True
+    """
 
     cutoffs: Floats
     false_positive: Floats
     true_positive: Floats
 
-    def to_dict(self) -> dict[str, Any]:
-        """Strict JSON, in which an infinite cut-off is None."""
+    def to_dict(self) -> dict[str, Json]:
+        """The curve as strict JSON.
+
+        Returns
+        -------
+        dict
+            With a key for each attribute. An infinite cut-off is None.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> list(welcore.fit(welcore.load_example("kyphosis")).bootstrap(99, rng=1).roc_curve().to_dict())
+        ['cutoffs', 'false_positive', 'true_positive']
+        """
         return dict(plain(attrs.asdict(self, recurse=False)))
 
 
@@ -103,7 +129,7 @@ class Pair:
 
     def curve(self) -> RocCurve:
         cutoffs = np.concatenate(([np.inf], self._known_points[::-1], [-np.inf]))
-        false, true = (np.append(0, each.fitted.sf(cutoffs[1:]).clip(0, 1)) for each in self.curves)
+        false, true = (np.append(0, np.clip(each.fitted.sf(cutoffs[1:]), 0, 1)) for each in self.curves)
         return RocCurve(cutoffs, false, true)
 
     def area(self, confidence_level: float) -> Interval:
@@ -129,7 +155,7 @@ class Pair:
         reference, other = self.curves
         if not len(points):
             raise NotIdentifiedError("there is no best cut-off: the two groups are not observed in a common range")
-        youden = sign * (reference.fitted.cdf(points) - other.fitted.cdf(points))
+        youden = sign * np.asarray(reference.fitted.cdf(points) - other.fitted.cdf(points))
         best = float(points[(youden >= youden.max() - 1e-12).argmax()])
 
         # The index is known only at the points, so its true maximum may lie anywhere up to their neighbours.

@@ -12,7 +12,7 @@ from welcore._data.sample import Sample
 from welcore._data.schemes import BUILTIN_SCHEMES
 from welcore._data.study import Part, Study
 from welcore._marginal.cells import Cells, single
-from welcore._marginal.npmle import Npmle, solve, taking_fractions, weighted
+from welcore._marginal.npmle import Npmle, npmle_of_strata, solve, taking_fractions, weighted
 from welcore._marginal.resolution import resolve
 from welcore._plugins.contracts import Provider
 
@@ -80,7 +80,7 @@ def group_npmles(study: Study, marginals: Sequence[Marginal]) -> tuple[Npmle, ..
     if len(marginals) == groups:
         return tuple(marginal.npmle for marginal in marginals)
     strata = [[marginal.npmle for marginal in marginals[group::groups]] for group in range(groups)]
-    return tuple(Npmle.of_strata(mix_strata(study, group, each), each) for group, each in enumerate(strata))
+    return tuple(npmle_of_strata(mix_strata(study, group, each), each) for group, each in enumerate(strata))
 
 
 def mix_strata(study: Study, group: int, strata: Sequence[Distribution]) -> Distribution:

@@ -9,7 +9,7 @@ import numpy as np
 from welcore._data.distribution import Distribution, stated_lower, stated_resolved
 from welcore._data.errors import ConvergenceError, DataError, InvalidDistributionError, PluginError, WelcoreError
 from welcore._data.frozen import Floats, read_only
-from welcore._data.plain import plain
+from welcore._data.plain import Json, plain
 from welcore._data.sample import Sample, altered
 from welcore._data.schemes import BUILTIN_SCHEMES
 from welcore._marginal.cells import single
@@ -65,25 +65,38 @@ class Npmle(Distribution):
             starts[0] = sample.left[sample.right == starts[0]].min(initial=starts[0])
         return starts
 
-    @classmethod
-    def of_strata(cls, mixed: Distribution, strata: Sequence["Npmle"]) -> "Npmle":
-        """The mixture of one group's NPMLEs, with their joint certificate."""
-        whole = cls.__new__(cls)
-        whole._store(**vars(mixed), lower=mixed.lower, resolved=mixed.resolved)
-        whole._store(
-            loglik=sum(each.loglik for each in strata),
-            optimality_gap=float(np.max([each.optimality_gap for each in strata])),
-            provider=strata[0].provider,
-            notes=tuple(note for each in strata for note in each.notes),
-        )
-        return whole
+    def to_dict(self) -> dict[str, Json]:
+        """The estimate as strict JSON.
 
-    def to_dict(self) -> dict[str, Any]:
+        Returns
+        -------
+        dict
+            The keys of `Distribution.to_dict`, and `loglik`, `optimality_gap`, `provider` and `notes`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.npmle([1, 1, 2, 5]).to_dict()["masses"]
+        [0.5, 0.25, 0.25]
+        """
         names = "loglik", "optimality_gap", "provider", "notes"
         return super().to_dict() | {name: plain(getattr(self, name)) for name in names}
 
     def __repr__(self) -> str:
         return f"{super().__repr__()[:-1]}, loglik={self.loglik:.8g}, provider={self.provider!r})"
+
+
+def npmle_of_strata(mixed: Distribution, strata: Sequence[Npmle]) -> Npmle:
+    """The mixture of one group's NPMLEs, with their joint certificate."""
+    whole = Npmle.__new__(Npmle)
+    vars(whole).update(**vars(mixed), lower=mixed.lower, resolved=mixed.resolved)
+    vars(whole).update(
+        loglik=sum(each.loglik for each in strata),
+        optimality_gap=float(np.max([each.optimality_gap for each in strata])),
+        provider=strata[0].provider,
+        notes=tuple(note for each in strata for note in each.notes),
+    )
+    return whole
 
 
 def weighted(sample: Sample, weights: Floats | None) -> Sample:

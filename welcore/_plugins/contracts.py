@@ -1,68 +1,123 @@
 """What the core asks of a provider and of a model. Neither needs a base class; docs/hooks.md is the reference."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 from welcore._data.distribution import Distribution
+from welcore._data.frozen import Floats
 from welcore._data.sample import Sample
 
 
 class Provider(Protocol):
-    """Finds the NPMLE for some censoring schemes.
+    """What a plugin writes to estimate one sample's distribution. Any object with these members will do.
 
-    Optional members:
+    The manual's page "Hooks and contracts" defines the optional members, such as `priority` and `npmle_batch`.
 
-    - `priority` (a number, 0 by default). The highest for a scheme is its default, and the next takes over when
-      that one raises `ConvergenceError`.
-    - `npmle_batch(sample, counts, start) -> DistributionBatch`, the fast path. `counts` has a row for each resample,
-      zeros included, and a column for each row of `sample`; `start` is the NPMLE of `sample` itself.
-    - `fractional_counts` (False by default): whether counts may be fractions, as sampling weights make them.
-
-    And for a scheme that is not built in, whose likelihood the core does not know:
-
-    - `loglik(sample, distribution) -> float`.
-    - `covariance(sample, distribution, integrands)`, the q × q covariance of `distribution.masses @ integrands`,
-      where `integrands` has a row for each atom. Without it only the bootstrap gives standard errors.
-    - `observability(sample, distribution, x)`, in proportion to the chance that a value at each x would have been seen.
-      The default window gives less weight where that is small.
-    - `root_n` (False by default): whether (AS6) holds, which bands and the test (5.1) need.
-    - `truncation(sample) -> (low, high)`, which opts in to the spline estimator. It promises that a row's likelihood
-      is P(left < X ≤ right) / P(low < X ≤ high). Each end is a number, or has one for each row.
-    - `example_samples() -> list[Sample]`, for the conformance kit to check it on.
+    Examples
+    --------
+    >>> import welcore
+    >>> import numpy as np
+    >>> class Empirical:
+    ...     name = "my-empirical"
+    ...     schemes = ("complete",)
+    ...
+    ...     def npmle(self, sample: welcore.Sample) -> welcore.Distribution:
+    ...         atoms, rows = np.unique(sample.right, return_inverse=True)
+    ...         return welcore.Distribution(atoms, np.bincount(rows, sample.counts) / sample.counts.sum())
+    >>> provider: welcore.Provider = Empirical()
+    >>> welcore.npmle([1, 1, 2, 5], provider=provider).masses.tolist()
+    [0.5, 0.25, 0.25]
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name for `provider=` and `--provider`."""
 
     @property
-    def schemes(self) -> Sequence[str]: ...
+    def schemes(self) -> Sequence[str]:
+        """The censoring schemes that it accepts, built in or its own."""
 
-    def npmle(self, sample: Sample) -> Distribution: ...
+    def npmle(self, sample: Sample) -> Distribution:
+        """Find the nonparametric maximum likelihood estimate.
+
+        Parameters
+        ----------
+        sample : Sample
+            Its `counts` must be honoured, since resamples arrive as counts.
+
+        Returns
+        -------
+        Distribution
+        """
 
 
 class Model(Protocol):
-    """A density ratio φ(x; θ) that satisfies (AS0): ∇φ = φ · h1(θ) · (1, h2(x)).
+    """What a plugin writes to give the ratio φ(x; θ) of two densities. Any object with these members will do.
 
-    With more than one parameter it also has `h2(x)`, of shape (m,) or (m, q − 1). Outside its domain a model returns
-    NaN; `log_phi` may be -inf where φ is 0.
+    It must have the form log φ = offset(x) + η(θ)·(1, h2(x)), which is the paper's (AS0). A model with q > 1 parameters
+    therefore also has a method `h2(x)`, of shape (m,) or (m, q − 1) for m values of x. The manual's page "Hooks and
+    contracts" defines the optional members `formula`, `bounds`, `derived` and `labels`.
 
-    Optional members:
-
-    - `formula`, the model written out for summaries.
-    - `bounds`, an open range (low, high) for each parameter. Intervals are formed on a scale that respects it.
-    - `derived`, a mapping from a quantity's name to (a parameter's name, a monotone function of that parameter).
-    - `labels`, a mapping from a derived quantity's name to the words for it in summaries.
+    Examples
+    --------
+    >>> import welcore
+    >>> import numpy as np
+    >>> class SquareRoot:
+    ...     name = "square-root"
+    ...     parameters = ("alpha", "beta")
+    ...     start = (0.0, 0.0)
+    ...
+    ...     def log_phi(self, x, theta):
+    ...         return theta[0] + theta[1] * self.h2(x)
+    ...
+    ...     def h1(self, theta):
+    ...         return 1.0
+    ...
+    ...     def h2(self, x):
+    ...         return np.sqrt(x)
+    >>> model: welcore.Model = SquareRoot()
+    >>> welcore.fit(welcore.load_example("kyphosis"), model=model).parameters
+    ('alpha', 'beta')
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name for `model=` and `--model`, set on the class."""
 
     @property
-    def parameters(self) -> Sequence[str]: ...
+    def parameters(self) -> Sequence[str]:
+        """The names of the entries of θ."""
 
     @property
-    def start(self) -> Sequence[float]: ...
+    def start(self) -> Sequence[float]:
+        """Any valid value of θ."""
 
-    def log_phi(self, x: Any, theta: Any) -> Any: ...
+    def log_phi(self, x: Floats, theta: Floats) -> Floats:
+        """The logarithm of the density ratio.
 
-    def h1(self, theta: Any) -> Any: ...
+        Parameters
+        ----------
+        x : ndarray
+            Values of the measurement, of shape (m,).
+        theta : ndarray
+            One value for each parameter.
+
+        Returns
+        -------
+        ndarray
+            Of shape (m,). It is NaN outside the model's domain, and -inf where φ is 0.
+        """
+
+    def h1(self, theta: Floats) -> float | Floats:
+        """The derivative of η with respect to θ.
+
+        Parameters
+        ----------
+        theta : ndarray
+            One value for each parameter.
+
+        Returns
+        -------
+        float or ndarray
+            A q × q matrix whose entry (i, j) is ∂ηⱼ/∂θᵢ. A number stands for that multiple of the identity.
+        """

@@ -44,8 +44,33 @@ def resolve_provider(choice: str | Provider, registry: Registry | None) -> Provi
     return choice
 
 
-def model(name: str, *, registry: Registry | None = None, **options: Any) -> Model:
-    """Build a registered model with its options, such as `model("logistic", basis="log")`."""
+def model(name: str, *, registry: Registry | None = None, **options: object) -> Model:
+    """Build a model with its options, to pass to `fit`.
+
+    Parameters
+    ----------
+    name : str
+        A plugin's model, or one of these. Each gives φ, the ratio of a group's density to the reference's.
+
+        - "logistic": φ = exp(alpha + beta·b(x)). `odds_ratio` is exp(beta), for one unit of b(x).
+        - "length-biased": φ = theta·x. `w0` is 1/theta, the reference's mean.
+        - "biased-sampling": φ = theta·w(x). `w0` is 1/theta, the reference's mean of w.
+    registry : Registry, optional
+        Where to look for it. By default, among the installed plugins.
+    **options
+        For "logistic", `basis` is b: "linear" (the default), "log", "quadratic" or a function.
+        For "biased-sampling", `weight` is the function w, or `power` is p in w(x) = xᵖ.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import welcore
+    >>> welcore.model("logistic", basis="quadratic").parameters
+    ('alpha', 'beta1', 'beta2')
+    """
     if not isinstance(name, str):
         raise DataError(f"name must be the name of a model, not {name!r}")
     return _build(_named("model", name, _catalogue(registry).models, registry), options)

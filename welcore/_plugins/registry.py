@@ -24,12 +24,22 @@ _REQUIRE = {"provider": require_provider, "model": require_model_class}
 class Registry:
     """Providers and models by name. Registries share nothing, and each may be used from several threads.
 
-    With `entry_points` it holds what is installed, welcore's own plugins included; without, it starts empty.
-    `disable` names distributions or entry points that are not to be imported, and "outside" stands for all but
-    welcore's own. The environment variable WELCORE_DISABLE_PLUGINS adds to it, with commas between the names.
-
     An installed plugin that is faulty gives a warning and an entry in `failures`. One that the program adds itself
     raises `PluginError`, and leaves the registry as it was.
+
+    Parameters
+    ----------
+    entry_points : bool
+        Whether to load the installed plugins, welcore's own included. If not, it starts empty.
+    disable : str or iterable of str
+        Distributions or entry points that are not to be imported. "outside" stands for all but welcore's own.
+        The environment variable WELCORE_DISABLE_PLUGINS adds more, with commas between them.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> sorted(welcore.Registry(disable="outside").models)
+    ['biased-sampling', 'length-biased', 'logistic']
     """
 
     def __init__(self, entry_points: bool = True, *, disable: str | Iterable[str] = ()) -> None:
@@ -46,10 +56,12 @@ class Registry:
 
     @property
     def providers(self) -> Mapping[str, Provider]:
+        """The providers, by name. It is read-only."""
         return self._current().providers
 
     @property
     def models(self) -> Mapping[str, type[Model]]:
+        """The models' classes, by name. It is read-only."""
         return self._current().models
 
     @property
@@ -64,7 +76,25 @@ class Registry:
         return tuple(map(_describe, self._disabled))
 
     def register(self, plugin: object) -> None:
-        """Add what a module, or any object with hooks, offers."""
+        """Add all that a plugin offers.
+
+        Parameters
+        ----------
+        plugin : module or object
+            With functions marked by `hookimpl`.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> class Plugin:
+        ...     @welcore.hookimpl
+        ...     def welcore_models(self):
+        ...         return [welcore.Registry().models["logistic"]]
+        >>> registry = welcore.Registry(entry_points=False)
+        >>> registry.register(Plugin())
+        >>> list(registry.models)
+        ['logistic']
+        """
         try:
             offered = call_hooks(plugin)
         except PluginError as error:
@@ -72,9 +102,39 @@ class Registry:
         self._add(offered)
 
     def add_provider(self, provider: Provider) -> None:
+        """Add one provider.
+
+        Parameters
+        ----------
+        provider : Provider
+            An instance, whose name is not yet taken.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> registry = welcore.Registry(entry_points=False)
+        >>> registry.add_provider(welcore.Registry().providers["kaplan-meier"])
+        >>> list(registry.providers)
+        ['kaplan-meier']
+        """
         self._add([("provider", provider)])
 
     def add_model(self, cls: type[Model]) -> None:
+        """Add one model.
+
+        Parameters
+        ----------
+        cls : type
+            Its class, whose name is not yet taken. The class's keyword arguments are the model's options.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> registry = welcore.Registry(entry_points=False)
+        >>> registry.add_model(welcore.Registry().models["logistic"])
+        >>> list(registry.models)
+        ['logistic']
+        """
         self._add([("model", cls)])
 
     def __repr__(self) -> str:

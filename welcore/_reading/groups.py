@@ -16,10 +16,25 @@ _LONGEST_QUOTED = 60
 
 
 class Samples(dict[str, Sample]):
-    """Samples by label, the reference group first.
+    """A dict of samples by label, the reference group first, as `read_samples` returns it.
 
-    `dropped` counts the rows left out for a missing value, `excluded` those that `where` did not keep, and `unpicked`
-    those of each group that was not picked. `legend` says how a status column was read.
+    Attributes
+    ----------
+    dropped : int
+        The rows left out for a missing value.
+    excluded : int
+        The rows that `where` did not keep.
+    unpicked : dict of str to int
+        The rows of each group that is not in `groups`.
+    legend : str
+        How a status column was read.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> table = {"lead": [1.5, 2, 7], "unit": ["a", "a", "b"]}
+    >>> welcore.read_samples(table, value="lead", where={"unit": "a"}).excluded
+    1
     """
 
     def __init__(

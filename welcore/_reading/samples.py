@@ -119,8 +119,8 @@ def read_samples(
 
     Returns
     -------
-    dict of str to Sample
-        By label, the reference group first. Its attributes count the rows that were left out: `dropped` for a
+    Samples
+        A dict by label, the reference group first. Its attributes count the rows that were left out: `dropped` for a
         missing value, `excluded` by `where`, and `unpicked` for each label that is not in `groups`.
 
     Examples

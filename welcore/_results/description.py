@@ -6,6 +6,7 @@ from typing import Protocol
 
 from welcore._data.distribution import Distribution, tail_start
 from welcore._data.errors import ConvergenceError, DataError, NotIdentifiedError
+from welcore._data.frozen import Values
 from welcore._inference.answers import Interval, as_level
 from welcore._inference.functionals import MeanBounds, as_share, as_upto
 from welcore._reporting.description import Description, Located
@@ -33,7 +34,7 @@ def describe(
 ) -> Description:
     level, notes = as_level(confidence_level), []
 
-    def located(least: float, most: float, interval: Callable[[], Interval]) -> Located:
+    def located(least: Values, most: Values, interval: Callable[[], Interval]) -> Located:
         try:
             found = interval()
         except (NotIdentifiedError, ConvergenceError) as error:

@@ -1,7 +1,6 @@
 """The results that users hold: of `fit`, and of its bootstrap."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from welcore._data.columns import as_finite
 from welcore._data.covariates import Columns
 from welcore._data.distribution import Distribution
 from welcore._data.errors import DataError
-from welcore._data.frozen import Floats, FrozenMapping
+from welcore._data.frozen import Floats, FrozenMapping, Values
 from welcore._data.study import group_index
 from welcore._inference.analysis import Analysis
 from welcore._inference.answers import Interval
@@ -27,18 +26,29 @@ from welcore._results.resampled import Resampled
 
 
 class Fit(Result):
-    """The estimate (3.10)–(3.11), with the standard errors of Theorem 1. `bootstrap` gives the rest."""
+    """A fitted model, as `welcore.fit` returns it. Its intervals and tests need no resampling.
+
+    It cannot be changed, and it pickles. Printing it gives the summary.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> fit = welcore.fit(welcore.load_example("kyphosis"))
+    >>> fit.groups, fit.parameters
+    (('absent', 'present'), ('alpha', 'beta'))
+    """
 
     def __init__(self, analysis: Analysis) -> None:
         self._store(_analysis=analysis)
 
     @property
     def theta(self) -> Floats:
+        """The estimates, in the order of `parameters`."""
         return self._analysis.estimate.theta
 
     @property
     def derived(self) -> Mapping[str, float]:
-        """What follows from θ̃, such as w₀ or an odds ratio."""
+        """What follows from the estimates, by name, such as `odds_ratio` or `w0`."""
         return FrozenMapping(self._analysis.estimate.parameters.derived(self.theta))
 
     @property
@@ -58,25 +68,49 @@ class Fit(Result):
 
     @property
     def npmle(self) -> tuple[Npmle, ...]:
-        """Each group's distribution (3.1), from its own sample alone."""
+        """Each group's `Distribution`, from its own sample alone and with no model.
+
+        Each also has `loglik`, `optimality_gap`, `provider` and `notes`, as an `NpmleResult` does.
+        """
         return self._analysis.estimate.npmle
 
     @property
     def spmle(self) -> tuple[Distribution, ...]:
-        """Each group's distribution (3.11), from all samples and the model."""
+        """Each group's `Distribution` under the model, from all the samples together."""
         return self._analysis.estimate.placed_spmle
 
     @property
     def window(self) -> Window:
+        """The range of values on which the model was fitted, and the share of each group that it leaves out."""
         return self._analysis.estimate.window
 
     @property
     def ks_statistic(self) -> float:
-        """(5.1): √n·sup|F̃ − F̂|. With more than two groups, it is the largest of any."""
+        """The largest gap between `npmle` and `spmle`, times √n. This is (5.1) of the paper."""
         return self._analysis.estimate.ks_statistic
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """Normal, with the standard errors of Theorem 1. For the spline estimator, from the profile likelihood."""
+        """Limits for each parameter, without resampling.
+
+        The weighted estimator's come from its standard errors, and the spline's from the profile likelihood.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Between 0 and 1.
+
+        Returns
+        -------
+        Interval
+            With an entry for each parameter. Its `derived` has the intervals of odds ratios and the like.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> low, high = welcore.fit(welcore.load_example("bilirubin-left")).confidence_interval()
+        >>> bool(0 < low[1] < high[1])
+        True
+        """
         return self._analysis.interval(confidence_level)
 
     def cdf_interval(self, confidence_level: float = 0.95, *, x: ArrayLike, sample: int | str = 0) -> Interval:
@@ -140,7 +174,25 @@ class Fit(Result):
         return limits.quantile_interval(share, confidence_level)
 
     def likelihood_ratio(self, theta: ArrayLike) -> float:
-        """−2 ln r(θ) of (4.1), not scaled by c₀. It is inf at a θ that the atoms cannot reach."""
+        """−2 times the log of the likelihood ratio at θ. This is (4.1) of the paper, before any scaling.
+
+        Parameters
+        ----------
+        theta : array_like
+            One value for each parameter.
+
+        Returns
+        -------
+        float
+            0 at the estimate, and inf at a θ that the data rule out.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> fit = welcore.fit(welcore.load_example("kyphosis"))
+        >>> abs(fit.likelihood_ratio(fit.theta)) < 1e-8
+        True
+        """
         values = as_finite(np.ravel(theta), "theta")
         if len(values) != len(self.theta):
             raise DataError(
@@ -154,14 +206,35 @@ class Fit(Result):
         prevalence: Prevalence,
         covariates: Columns | None = None,
         stratum: str | float | None = None,
-    ) -> Any:
-        """(1.10): the chance of being in group 1 at x, where group 1 is the share `prevalence` of the population.
+    ) -> Values:
+        """The chance of being a case at each value of the measurement. This is (1.10) of the paper.
 
-        If `prevalence` maps labels to shares, the result has a column for each group.
+        Parameters
+        ----------
+        x : array_like
+            Values of the measurement.
+        prevalence : float or mapping
+            The share of cases in the population. With more than two groups, each group's share by its label.
+        covariates : mapping or data frame, optional
+            The subject's covariates, if the fit has any: one value of each, or one for each x.
+        stratum : str, optional
+            The subject's stratum, if the fit has any.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like `x`. If `prevalence` is a mapping, it has a further axis for the groups.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> fit = welcore.fit(welcore.load_example("nhanes"))
+        >>> fit.risk([0.5, 2], 0.05, {"age": 70, "sex": "male", "smoking": "never"}).shape
+        (2,)
         """
         return Risk.of(self._analysis.estimate, x, prevalence, covariates, stratum).value()
 
-    def density(self, x: ArrayLike, sample: int | str = 0) -> Any:
+    def density(self, x: ArrayLike, sample: int | str = 0) -> Values:
         """A group's density, from the spline estimator.
 
         Parameters
@@ -186,25 +259,64 @@ class Fit(Result):
         return self._analysis.estimate.density(x, group_index(self.groups, sample))
 
     def bootstrap(
-        self, n_resamples: int = 999, *, rng: Any = None, n_jobs: int | None = None, progress: bool = False
+        self,
+        n_resamples: int = 999,
+        *,
+        rng: int | np.random.Generator | None = None,
+        n_jobs: int | None = None,
+        progress: bool = False,
     ) -> "Bootstrap":
-        """Draw subjects within each sample, or whole clusters, and fit again.
+        """Draw subjects from each sample, or whole clusters, and fit again many times.
 
-        `rng` is a seed or a NumPy generator. `n_jobs` follows joblib's convention, and does not change the result.
+        Parameters
+        ----------
+        n_resamples : int
+            How many times, from 2 to 1,000,000.
+        rng : int or numpy.random.Generator, optional
+            The seed. By default one is drawn, and kept as `seed`.
+        n_jobs : int, optional
+            The number of workers, as in joblib: -1 is one for each core. It does not change the result.
+        progress : bool
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        Bootstrap
+            With intervals and tests from the resamples, the test of fit, limits for curves, and the ROC curve.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> boot = welcore.fit(welcore.load_example("kyphosis")).bootstrap(199, rng=1)
+        >>> boot.theta.shape
+        (199, 2)
         """
         return Bootstrap(self, n_resamples, rng, n_jobs, progress)
 
 
 class Bootstrap(Resampled):
-    """One set of resamples, which serves every interval and test. `seed` repeats it.
+    """One set of resamples, which serves every interval and test. `Fit.bootstrap` returns it.
 
-    Where a method takes `sample`, that is a group's number or label. For the quantiles and means of two groups it may
-    also be "difference", which is group 1's less group 0's.
+    It cannot be changed, and it pickles. Printing it gives the summary.
+
+    Attributes
+    ----------
+    fit : Fit
+        What was resampled. It holds the estimates.
+    seed : int
+        Pass it as `rng` to repeat the resamples.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> boot = welcore.fit(welcore.load_example("kyphosis")).bootstrap(199, rng=1)
+    >>> boot.n_resamples, boot.n_failed, boot.seed
+    (199, 0, 1)
     """
 
     fit: Fit
     seed: int
 
-    def __init__(self, fit: Fit, n_resamples: int, rng: Any, n_jobs: int | None, progress: bool) -> None:
+    def __init__(self, fit: Fit, n_resamples: int, rng: object, n_jobs: int | None, progress: bool) -> None:
         analysis = analysis_of(fit).bootstrap(as_resample_count(n_resamples), as_seed(rng), n_jobs, progress)
         self._store(fit=fit, seed=analysis.seed, _analysis=analysis, _resamples=analysis.resamples)

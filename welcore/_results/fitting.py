@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from welcore._data.errors import DataError, warn
-from welcore._data.sample import Sample, as_sample
+from welcore._data.sample import Sample, SampleLike, as_sample
 from welcore._data.study import Study, require_few_groups
 from welcore._inference.analysis import Analysis, Origins
 from welcore._inference.estimate import Estimate
@@ -30,26 +30,69 @@ ProviderChoice = str | Provider | None
 
 
 def fit(
-    sample0: Any,
-    sample1: Any = None,
+    sample0: SampleLike | Mapping[str, SampleLike] | Mapping[int, SampleLike],
+    sample1: SampleLike | None = None,
     /,
-    *others: Any,
+    *others: SampleLike,
     model: ModelChoice | Mapping[str, ModelChoice] = "logistic",
     provider: ProviderChoice | Sequence[ProviderChoice] | Mapping[str, ProviderChoice] = None,
     window: str | tuple[float, float] | None = "adaptive",
     placement: str = "auto",
     estimator: str | None = None,
-    reference: Any = None,
+    reference: object = None,
     registry: Registry | None = None,
 ) -> Fit:
-    """Fit the model g = φ(x; θ)·f, where the reference group has density f and each other group has its own g.
+    """Compare two groups or more, by fitting the ratio of each group's density to that of a reference group.
 
-    Give two samples or more, or one mapping from labels to samples, in which `reference` is sample 0. A sample is a
-    `Sample`, a column of exact values or a `scipy.stats.CensoredData`.
+    With the default model, the slope is a log odds ratio, as in a logistic regression of the group on the measurement.
+    Covariates, strata, weights and clusters come with the samples.
 
-    `model` and `provider` are names or objects: one for all groups, or a mapping by label. `window` is "adaptive",
-    "common" for one range that all samples resolve, None for the paper's estimator to the letter, or edges
-    (low, high]. `placement` says where in its cell each mass is put.
+    Parameters
+    ----------
+    sample0 : mapping of label to sample, or sample
+        All the groups, as `read_samples` returns them; or the reference group alone. A sample is a `Sample`, a column
+        of exact values or a `scipy.stats.CensoredData`.
+    sample1, *others : sample
+        The other groups, if `sample0` is not a mapping. There may be 50 groups in all.
+    model : str, Model or mapping
+        A name, or what `welcore.model` returns. A mapping gives one for each group but the reference, by its label.
+    provider : str, Provider, sequence or mapping, optional
+        The solver for each group's own distribution: one for all, or one for each. By default the best for the scheme.
+    window : {"adaptive", "common"}, (low, high) or None
+        Which values the weighted estimator fits. "adaptive" uses each group's as far as they are well observed.
+        "common" uses one range that every group observes. None uses all, as the paper does, which is biased where the
+        groups are censored differently.
+    placement : {"auto", "spread", "right", "middle", "left"}
+        Where the weighted estimator puts a value that is known only as an interval. "auto" spreads it over the
+        interval wherever the right end would bias the result.
+    estimator : {"weighted", "spline"}, optional
+        "weighted" is the paper's. "spline" uses the full likelihood, and takes no `window` or `placement`.
+        By default it is "weighted", unless covariates come with too few exact values.
+    reference : label, optional
+        Of a mapping, the reference group. By default, the one that `read_samples` put first; in any other mapping,
+        a label that plainly means control, or else the first in sorted order.
+    registry : Registry, optional
+        Where to look for models and providers. By default, among the installed plugins.
+
+    Returns
+    -------
+    Fit
+        Print it for a summary. Its `bootstrap` adds the test of fit and limits for curves.
+
+    Raises
+    ------
+    DataError
+        If an argument or a row is not acceptable.
+    NotIdentifiedError
+        If the data do not determine the model, as when the groups do not overlap.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> samples = welcore.load_example("nhanes")
+    >>> fit = welcore.fit(samples, model=welcore.model("logistic", basis="log"))
+    >>> round(2 ** float(fit.theta[1]), 2)  # the adjusted odds ratio for a doubling of mercury
+    0.83
     """
     labels, samples = _labelled_samples(sample0, sample1, others, reference)
     window_choice = as_window_choice(window)

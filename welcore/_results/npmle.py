@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from welcore._data.errors import warn
-from welcore._data.sample import Sample, as_sample, take_rows
+from welcore._data.sample import Sample, SampleLike, as_sample, take_rows
 from welcore._data.ties import settle
 from welcore._inference.answers import Interval
 from welcore._marginal.memory import keep_freed_memory
@@ -26,7 +26,7 @@ QUARTILES = (0.25, 0.5, 0.75)
 
 
 def npmle(
-    sample: Sample | ArrayLike, *, provider: str | Provider | None = None, registry: Registry | None = None
+    sample: SampleLike, *, provider: str | Provider | None = None, registry: Registry | None = None
 ) -> "NpmleResult":
     """Estimate one sample's distribution by nonparametric maximum likelihood (3.1).
 

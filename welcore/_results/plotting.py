@@ -1,7 +1,6 @@
 """From an analysis to the data of each plot. One that has no basis raises `NotIdentifiedError`, with the reason."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -72,7 +71,7 @@ def plot_of(analysis: Analysis, kind: str, confidence_level: float, options: dic
 def fit_plot(analysis: Analysis, record: Record, shown: Sequence[int]) -> FitPlot:
     estimate, alone = analysis.estimate, shown[0] if len(shown) == 1 else None
     span = record.window.span if alone is None else record.groups[alone].window
-    window = WindowShape(span, partial(estimate.window.weight, sample=alone))
+    window = WindowShape(span, lambda x: np.asarray(estimate.window.weight(x, alone)))
     pointwise = estimate.name == "spline" and analysis.resamples is None
     bands: list[Band] | str
     if len(shown) > MOST_IN_DETAIL:
@@ -91,7 +90,9 @@ def fit_plot(analysis: Analysis, record: Record, shown: Sequence[int]) -> FitPlo
 def _pointwise_limits(estimate: Estimate, record: Record, group: int) -> Band:
     x = _fitted_span(estimate, record).points(RESOLUTION)
     limits = estimate.curve_limits(group).cdf_interval(x, record.confidence_level)
-    return Band(x, limits.estimate, limits.low, limits.high, limits.confidence_level)
+    return Band(
+        x, np.asarray(limits.estimate), np.asarray(limits.low), np.asarray(limits.high), limits.confidence_level
+    )
 
 
 def _fitted_span(estimate: Estimate, record: Record) -> Scale:
@@ -121,7 +122,7 @@ def risk_plot(analysis: Analysis, record: Record, setting: RiskSetting) -> RiskP
     shown = [1] if len(record.groups) == 2 else list(range(len(record.groups)))
     if record.interval is not None:
         interval = risk.interval(analysis.uncertainty, record.confidence_level)
-        limits = interval.low[:, shown], interval.high[:, shown]
+        limits = np.asarray(interval.low)[:, shown], np.asarray(interval.high)[:, shown]
     return RiskPlot(
         record,
         shown,

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
+from welcore._data.plain import Json
 from welcore._inference.analysis import Analysis
 from welcore._inference.risk import Prevalence
 from welcore._reporting.as_json import as_json
@@ -53,7 +54,7 @@ class Presentation:
         """
         return as_text(summarise(record_of(self._analysis, confidence_level)))
 
-    def to_dict(self, confidence_level: float = 0.95) -> dict[str, Any]:
+    def to_dict(self, confidence_level: float = 0.95) -> dict[str, Json]:
         """Everything in the summary, as strict JSON.
 
         Parameters

@@ -112,7 +112,7 @@ def coefficients(
 ) -> tuple[Coefficient, ...]:
     theta, errors = analysis.estimate.theta, analysis.standard_error
     unknown = np.full(len(theta), np.nan)
-    low, high, pvalue = (unknown,) * 3 if interval is None else (interval.low, interval.high, analysis.pvalue)
+    low, high, pvalue = (unknown,) * 3 if interval is None else np.array([*interval, analysis.pvalue])
     return tuple(
         Coefficient(
             name=entry.name,

@@ -11,22 +11,40 @@ from welcore._results.curve_answers import CurveAnswers
 class Resampled(Result, CurveAnswers):
     @property
     def theta(self) -> Floats:
-        """θ̃ of each resample, with a row of NaN where one failed."""
+        """The estimates from each resample, with a row of NaN where one failed. The estimate itself is `fit.theta`."""
         return self._resamples.theta
 
     @property
     def corrected_theta(self) -> Floats:
-        """θ̃ less the bootstrap's estimate of its bias. Only in some designs is that nearer the truth."""
+        """The estimates less the bootstrap's measure of their bias. Only in some designs is that nearer the truth."""
         estimate = self._analysis.estimate
         bounds = estimate.parameters.bounds
         mean = bounds.to_free(self._analysis.solved_theta).mean(axis=0)
         return read_only(bounds.from_free(2 * bounds.to_free(estimate.theta) - mean))
 
     def confidence_interval(self, confidence_level: float = 0.95, method: str | None = None) -> Interval:
-        """`method` is "normal", "sandwich", "percentile", "basic" or "likelihood-ratio".
+        """Limits for each parameter, from the resamples.
 
-        "normal" takes the spread of the resamples' θ̃. With scattered visits that is too wide, so the default there is
-        "sandwich", which takes the spread of (3.10) at θ̃ and carries it over by (A.9).
+        Parameters
+        ----------
+        confidence_level : float
+            Between 0 and 1.
+        method : {"normal", "sandwich", "percentile", "basic", "likelihood-ratio"}, optional
+            "normal" takes the spread of the resamples' estimates, and is the usual default. That is too wide when
+            subjects are seen only at visits whose times vary. The default there is "sandwich", which takes the spread
+            of the estimating equations.
+
+        Returns
+        -------
+        Interval
+            With an entry for each parameter. Its `derived` has the intervals of odds ratios and the like.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> boot = welcore.fit(welcore.load_example("kyphosis")).bootstrap(199, rng=1)
+        >>> boot.confidence_interval(0.9, "percentile").method
+        'percentile'
         """
         return self._analysis.interval(confidence_level, method)
 

@@ -16,7 +16,7 @@ from welcore._inference.answers import HypothesisTest
 from welcore._inference.estimate import Estimate, Sensitivity
 from welcore._inference.resampling import Refit, Resamples
 from welcore._inference.uncertainty import Uncertainty
-from welcore._inference.window import Window
+from welcore._inference.window import Window, no_window
 from welcore._marginal.marginal import Marginal, unadjusted_marginals
 from welcore._model.checks import check_derivatives, check_values
 from welcore._model.parameters import Parameters
@@ -90,7 +90,7 @@ class SplineEstimate(Estimate):
 
     @cached_property
     def window(self) -> Window:
-        return Window.everywhere(self.study.labels)
+        return no_window(self.study.labels)
 
     @cached_property
     def spmle(self) -> tuple[Distribution, ...]:

@@ -17,7 +17,25 @@ class Skipped(Exception):
 
 @attrs.frozen
 class Outcome:
-    """A "note" reports on something that is not required. `error` is the exception behind a failure."""
+    """What came of one check.
+
+    Attributes
+    ----------
+    name : str
+        The check's.
+    status : {"passed", "failed", "skipped", "note"}
+        A check that does not apply is skipped. A note reports on something that is not required.
+    message : str
+        Why it failed or was skipped, or the note.
+    error : Exception or None
+        The exception behind a failure.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> print(welcore.testing.check_model("logistic")[0])
+    members: passed
+    """
 
     name: str
     status: Literal["passed", "failed", "skipped", "note"]
@@ -30,12 +48,37 @@ class Outcome:
 
 @attrs.frozen
 class Check:
-    """Calling it raises `AssertionError` for a failure; `run` only reports."""
+    """One check, not yet run. Calling it returns its `Outcome`, or raises `AssertionError` if it fails.
+
+    Attributes
+    ----------
+    name : str
+        As the manual's page "Hooks and contracts" lists it.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> check = welcore.testing.model_checks("logistic")[0]
+    >>> check().status
+    'passed'
+    """
 
     name: str
     _body: Callable[[], str | None] = attrs.field(repr=False)
 
     def run(self) -> Outcome:
+        """Run the check. A failure is reported, and not raised.
+
+        Returns
+        -------
+        Outcome
+
+        Examples
+        --------
+        >>> import welcore
+        >>> welcore.testing.model_checks(dict)[0].run().status
+        'failed'
+        """
         try:
             note = self._body()
         except Skipped as reason:

@@ -20,12 +20,48 @@ from welcore.testing._points import log_phi, nearby_thetas, points_in_domain
 
 
 def check_model(m: Model | type | str, *, x: ArrayLike | None = None) -> list[Outcome]:
-    """Run every check of `model_checks`, and raise an `AssertionError` that lists all failures."""
+    """Run every check of a model, and raise one `AssertionError` that lists all failures.
+
+    Parameters
+    ----------
+    m : Model, class or str
+        The model, or its registered name.
+    x : array_like, optional
+        Typical values of the measurement. By default the kit seeks some in the model's domain.
+
+    Returns
+    -------
+    list of Outcome
+        If none failed.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> outcomes = welcore.testing.check_model(welcore.model("logistic", basis="log"))
+    """
     return run_all("model", m, model_checks(m, x=x))
 
 
 def model_checks(m: Model | type | str, *, x: ArrayLike | None = None) -> list[Check]:
-    """The checks of a model, not yet run. `x` holds typical values; without it the kit seeks some in the domain."""
+    """List the checks of a model without running them, as for `pytest.mark.parametrize`.
+
+    Parameters
+    ----------
+    m : Model, class or str
+        The model, or its registered name.
+    x : array_like, optional
+        Typical values of the measurement. By default the kit seeks some in the model's domain.
+
+    Returns
+    -------
+    list of Check
+
+    Examples
+    --------
+    >>> import welcore
+    >>> "as0-derivatives" in [check.name for check in welcore.testing.model_checks("logistic")]
+    True
+    """
     trial = _Trial(m, None if x is None else np.unique(as_finite(x, "x")))
     bodies = {
         "members": _members,

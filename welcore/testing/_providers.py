@@ -25,14 +25,47 @@ _SAME_CDF = 1e-6
 
 
 def check_provider(p: Provider | str, samples: Iterable[Sample] | None = None) -> list[Outcome]:
-    """Run every check of `provider_checks`, and raise an `AssertionError` that lists all failures."""
+    """Run every check of a provider, and raise one `AssertionError` that lists all failures.
+
+    Parameters
+    ----------
+    p : Provider or str
+        The provider, or its registered name.
+    samples : iterable of Sample, optional
+        What to try it on. By default, the kit's own samples and the provider's `example_samples()`.
+
+    Returns
+    -------
+    list of Outcome
+        If none failed.
+
+    Examples
+    --------
+    >>> import welcore
+    >>> outcomes = welcore.testing.check_provider("kaplan-meier")
+    """
     return run_all("provider", p, provider_checks(p, samples))
 
 
 def provider_checks(p: Provider | str, samples: Iterable[Sample] | None = None) -> list[Check]:
-    """The checks of a provider, not yet run.
+    """List the checks of a provider without running them, as for `pytest.mark.parametrize`.
 
-    Without `samples` they use the kit's own for the built-in schemes, and the provider's `example_samples()`.
+    Parameters
+    ----------
+    p : Provider or str
+        The provider, or its registered name.
+    samples : iterable of Sample, optional
+        What to try it on. By default, the kit's own samples and the provider's `example_samples()`.
+
+    Returns
+    -------
+    list of Check
+
+    Examples
+    --------
+    >>> import welcore
+    >>> "row-order" in [check.name for check in welcore.testing.provider_checks("kaplan-meier")]
+    True
     """
     trial = _Trial(p, [samples] if isinstance(samples, Sample) else None if samples is None else list(samples))
     return [

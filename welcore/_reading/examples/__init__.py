@@ -73,8 +73,8 @@ def load_example(name: str) -> Samples:
 
     Returns
     -------
-    dict of str to Sample
-        By label, the reference group first.
+    Samples
+        A dict by label, the reference group first.
 
     Examples
     --------

@@ -44,7 +44,8 @@ class ProfilePlot:
         top = PROFILE_HEIGHT * self.cutoff or 1.0
         # Outside the convex hull the statistic is infinite, and the curve leaves the axis.
         ax.plot(self.values, np.minimum(self.statistics, 100 * top), color=INK, linewidth=2, gid="profile")
-        span = ax.axvspan(*np.clip(tuple(self.interval), self.values[0], self.values[-1]), linewidth=0, gid="interval")
+        shown = np.clip(np.array([*self.interval]), self.values[0], self.values[-1])
+        span = ax.axvspan(*shown, linewidth=0, gid="interval")
         words = f"{numbers.level(self.interval.confidence_level)} likelihood-ratio interval: {limits}"
         span.set(facecolor=COLOURS[0], alpha=BAND_OPACITY, label=words)
         cutoff = ax.axhline(self.cutoff, color=COLOURS[0], linewidth=1, linestyle="--", gid="cutoff")

@@ -41,7 +41,7 @@ def _entry_column(sample: welcore.Sample) -> Floats:
         )
     if sample.extra["entry"].dtype.kind != "f":
         raise welcore.DataError("extra['entry'] must hold numbers, not text")
-    return sample.extra["entry"]
+    return np.asarray(sample.extra["entry"], dtype=np.float64)
 
 
 def _merge_ties(entry: Floats, times: Floats) -> Floats:

@@ -61,7 +61,7 @@ class DelayedEntry:
 
         terms = distribution.masses[:, None] * integrands
         later = terms[::-1].cumsum(axis=0)[::-1] - terms
-        effect = distribution.sf(distribution.atoms)[:, None] * integrands - later
+        effect = np.reshape(distribution.sf(distribution.atoms), (-1, 1)) * integrands - later
         return np.asarray(effect.T @ (variance[:, None] * effect))
 
     def truncation(self, sample: welcore.Sample) -> tuple[Floats, float]:
