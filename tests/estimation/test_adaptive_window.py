@@ -20,7 +20,7 @@ def dropout(n, mean, rng):
 def weight_from_censoring(time, event, x):
     """SciPy's Kaplan–Meier curve of the censoring times, just before x."""
     stays = stats.ecdf(stats.CensoredData.right_censored(time, event)).sf.evaluate(np.nextafter(x, 0))
-    return np.minimum(stays / THIN, 1) * (x <= time.max())
+    return np.minimum(stays / THIN, 1) ** 1.5 * (x <= time.max())
 
 
 @pytest.mark.parametrize("mirrored", [False, True], ids=["dropout", "detection limits"])
@@ -48,10 +48,10 @@ def test_each_group_keeps_its_own_weight_but_the_largest_is_cut_to_the_second():
 
 
 def test_a_lower_limit_for_a_few_subjects_worked_by_hand():
-    # One subject in 20 has the limit 1, and is seen at 1.5. The rest have the limit 2.
+    # One subject in 20 has the limit 1, and is seen at 1.5. The rest have the limit 2. (0.05 / 0.2)^1.5 = 1/8.
     few = Sample.left_censored([1, 1.5, 2, 3, 4], [0, 1, 0, 1, 1], counts=[2, 1, 57, 25, 15])
     window = welcore.fit(few, [0.5, 1.5, 1.8, 3, 3, 4, 4]).window
-    assert_allclose(window.weight([0.5, 1.5, 1.8, 3]), [0, 0.05 / THIN, 0.05 / THIN, 1])
+    assert_allclose(window.weight([0.5, 1.5, 1.8, 3]), [0, 1 / 8, 1 / 8, 1])
 
 
 def test_one_value_below_the_usual_limit_hardly_moves_the_slope():

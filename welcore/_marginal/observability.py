@@ -22,7 +22,7 @@ UNSEEN = 1e-8
 
 
 def thinned(resolution: Resolution, cells: Cells, provider: Provider, *, exact_only: bool, thin: float) -> Resolution:
-    """Cap the weight at K(x) / `thin`, where K is the chance of seeing a value at x, scaled to a maximum of 1.
+    """Cap the weight at (K / `thin`)^1.5, where K is the chance of seeing a value at x, scaled to a maximum of 1.
 
     With `exact_only`, a value counts as seen only if it is exact. Otherwise a bounded interval will do.
     """
@@ -39,6 +39,8 @@ def thinned(resolution: Resolution, cells: Cells, provider: Provider, *, exact_o
 
     best = chance.values.max(axis=1, keepdims=True)
     weight = np.minimum(chance.values / (thin * np.maximum(best, UNSEEN)), 1)
+    # In proportion to K alone, the last few subjects would still sway the fit, and its standard error would miss that.
+    weight *= np.sqrt(weight.clip(0))
     weight[chance.values < UNSEEN] = 0
     weight[spared | (best[:, 0] < UNSEEN)] = 1
     if weight.min() == 1:

@@ -103,5 +103,5 @@ def test_a_thin_early_risk_set_gets_less_weight():
         [1, 3, 3, 4], [1, 3, 3, 4], counts=[1, 1, 19, 21], scheme="left-truncated", extra={"entry": [0, 0, 2, 2]}
     )
     exact = welcore.Sample.complete([1, 3, 4], counts=[5, 4, 3])
-    assert_allclose(welcore.fit(sample, exact).window.weight([1, 3, 4]), [(2 / 82) / 0.2, 1, 1])
+    assert_allclose(welcore.fit(sample, exact).window.weight([1, 3, 4]), [(2 / 82 / 0.2) ** 1.5, 1, 1])
     assert_allclose(welcore.fit(sample, exact, window="common").window.weight([1, 3, 4]), 1)
