@@ -16,7 +16,7 @@ from welcore._inference.uncertainty import Uncertainty
 from welcore._spline.estimate import SplineEstimate
 from welcore._weighted.estimate import WeightedEstimate
 
-_EXACT_PER_COEFFICIENT = 10
+_LEAST_EXACT, _EXACT_PER_COEFFICIENT = 10, 3
 _INTERVALS_PER_EXACT = 4
 # A spline that nobody asked for is fitted to at most so many rows, and only if it has few parameters.
 _MOST_ROWS, _MOST_ADJUSTED_ROWS = 10_000, 2_000
@@ -27,7 +27,7 @@ def needs_spline(study: Study) -> bool:
     """Only exact values bring their covariates to the weighted estimator."""
     if not study.terms.names or any(whole.sample.scheme not in BUILTIN_SCHEMES for whole in study.wholes):
         return False
-    enough = _EXACT_PER_COEFFICIENT * (1 + len(study.terms.names))
+    enough = max(_LEAST_EXACT, _EXACT_PER_COEFFICIENT * (1 + len(study.terms.names)))
     for whole in study.wholes:
         exact = _subjects(whole, EXACT)
         if exact < min(enough, whole.sample.n / 2) or _subjects(whole, INTERVAL) > _INTERVALS_PER_EXACT * exact:
