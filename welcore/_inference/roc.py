@@ -22,6 +22,8 @@ from welcore._marginal.resolution import resolve
 # Scattered visits drop what lies beyond them on the atoms among this share of the first and the last visits.
 _OUTER_VISITS = 0.05
 _FEW_SUBJECTS = 10
+# A point inside a cell with more mass than this has no sensitivity or specificity to report.
+_WIDE_CELL = 0.02
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -186,20 +188,24 @@ class Pair:
 
     @cached_property
     def _known_points(self) -> Floats:
-        """The atoms at which both distribution functions are known."""
+        """The atoms at which both distribution functions are known. If cells overlap everywhere, all must do."""
         first, second = (each.fitted for each in self.curves)
         points = np.union1d(first.atoms, second.atoms)
         low, high = max(first.resolved[0], second.resolved[0]), min(first.resolved[1], second.resolved[1])
-        return points[(points >= low) & (points <= high)]
+        points = points[(points >= low) & (points <= high)]
+        least, most = np.swapaxes([first.cdf_bounds(points), second.cdf_bounds(points)], 0, 1)
+        known = (most - least).max(axis=0) <= _WIDE_CELL
+        is_between = (least.max(axis=0) > _WIDE_CELL) & (most.min(axis=0) < 1 - _WIDE_CELL)
+        return points[known] if self.curve_set.slow_sample is None and (known & is_between).any() else points
 
     def _cell_starts(self, points: Floats) -> Floats:
-        starts = points.copy()
+        """How low the mass may lie that each point adds to the one before it."""
+        starts = np.append(points, np.inf)
         for fitted in (each.fitted for each in self.curves):
-            known = np.isin(fitted.atoms, points)
-            np.minimum.at(starts, points.searchsorted(fitted.atoms[known]), fitted.lower[known])
+            np.minimum.at(starts, points.searchsorted(fitted.atoms), fitted.lower)
         if any(each.fitted.resolved[0] > -np.inf for each in self.curves):
             starts[0] = -np.inf
-        return starts
+        return starts[:-1]
 
     def _resampled_best(self, sign: int, youden: Floats) -> tuple[Ints, Ints]:
         """The first and the last point at which each resample's index is greatest."""
@@ -219,7 +225,8 @@ class Pair:
         """Of one group, on one side of the best cut-off."""
         value, low, high = float(curve.fitted.cdf(best)), math.nan, math.nan
         if self.curve_set.slow_sample is None:
-            most = np.where(ends < np.inf, curve.resampled_cdfs(ends), 1)
+            ended, begun = curve.fitted.cdf_bounds(ends)
+            most = np.where(ends < np.inf, np.minimum(curve.resampled_cdfs(ends) + begun - ended, 1), 1)
             low, high = percentile_limits(
                 curve.resampled_cdfs(starts), most, confidence_level, curve.degrees_of_freedom
             )
