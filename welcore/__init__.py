@@ -29,6 +29,8 @@ __all__ = [
     "Comparison",
     "ConvergenceError",
     "DataError",
+    "Debiased",
+    "DebiasedBootstrap",
     "Distribution",
     "DistributionBatch",
     "Fit",
@@ -48,6 +50,7 @@ __all__ = [
     "WelcoreWarning",
     "Window",
     "__version__",
+    "debias",
     "fit",
     "hookimpl",
     "load_example",
@@ -61,6 +64,8 @@ _HOMES = {
     "Band": "_inference.answers",
     "Bootstrap": "_results.fit",
     "Comparison": "_inference.answers",
+    "Debiased": "_results.debiased",
+    "DebiasedBootstrap": "_results.debiased",
     "Distribution": "_data.distribution",
     "DistributionBatch": "_data.distribution",
     "Fit": "_results.fit",
@@ -75,6 +80,7 @@ _HOMES = {
     "Sample": "_data.sample",
     "Samples": "_reading.groups",
     "Window": "_inference.window",
+    "debias": "_results.debias",
     "fit": "_results.fitting",
     "hookimpl": "_plugins.hooks",
     "load_example": "_reading.examples",
@@ -97,6 +103,8 @@ if TYPE_CHECKING:
     from welcore._reading.examples import load_example
     from welcore._reading.groups import Samples
     from welcore._reading.samples import read_samples
+    from welcore._results.debias import debias
+    from welcore._results.debiased import Debiased, DebiasedBootstrap
     from welcore._results.fit import Bootstrap, Fit
     from welcore._results.fitting import fit
     from welcore._results.npmle import NpmleBootstrap, NpmleResult, npmle

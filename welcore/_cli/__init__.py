@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from welcore._cli.check import check
+from welcore._cli.debias import debias
 from welcore._cli.fit import ARGUMENTS, fit
 from welcore._cli.npmle import npmle
 from welcore._cli.outputs import without_plot_backend
@@ -39,7 +40,9 @@ class _Program(click.Group):
 
 
 @click.group(
-    cls=_Program, commands=[fit, npmle, plugins, check], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Program,
+    commands=[fit, npmle, debias, plugins, check],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="welcore %(version)s")
 def main() -> None:

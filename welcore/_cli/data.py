@@ -106,7 +106,7 @@ class Data:
         return "\n".join([text.rstrip("\n"), *(line for note in self.notes for line in wrap(f"Data: {note}", WIDTH))])
 
 
-def load(file: str | None, example: str | None, **options: Any) -> Data:
+def load(file: str | None, example: str | None, *, compares: bool = True, **options: Any) -> Data:
     if (file is None) == (example is None):
         raise click.UsageError("Give either a FILE (- for standard input) or --example NAME.")
     if example is not None:
@@ -120,10 +120,10 @@ def load(file: str | None, example: str | None, **options: Any) -> Data:
             f"{quoted(name)} is {' or '.join(map(quoted, of))}" for name, of in options["where"].items()
         )
         notes.append(f"kept the rows where {kept}, and left out {samples.excluded:,} others")
-    return Data(samples, samples.dropped, [_how_read(samples, options), *notes], samples.excluded)
+    return Data(samples, samples.dropped, [_how_read(samples, options, compares), *notes], samples.excluded)
 
 
-def _how_read(samples: Samples, options: Mapping[str, Any]) -> str:
+def _how_read(samples: Samples, options: Mapping[str, Any], compares: bool) -> str:
     """What x is, and the two defaults that would reverse a result if they were wrong."""
     columns = [quoted(options[role]) for role in ("value", "time", "left", "right") if options[role] is not None]
     said = f"x is {columns[0]}" if len(columns) == 1 else f"x lies between {' and '.join(columns)}"
@@ -133,7 +133,7 @@ def _how_read(samples: Samples, options: Mapping[str, Any]) -> str:
         said += f", in {options['unit'] or 'days'} from {quoted(options['origin'])}"
     if samples.legend:
         said += f"; {as_options(samples.legend)}"
-    if len(samples) > 1 and options["reference"] is None and not means_control(next(iter(samples))):
+    if compares and len(samples) > 1 and options["reference"] is None and not means_control(next(iter(samples))):
         order = "sorted" if list(samples) == order_groups(samples, None) else "the file's own"
         said += f"; the reference is the first label in {order} order, unless --reference names one"
     return said

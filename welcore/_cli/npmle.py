@@ -61,7 +61,7 @@ def npmle(
     FILE is a text table or a workbook, or - for standard input. Name the measurement's columns with --left and
     --right, with --time and --status, or with --value.
     """
-    data, seed = load(**source), secrets.randbelow(10**9) if seed is None else seed
+    data, seed = load(compares=False, **source), secrets.randbelow(10**9) if seed is None else seed
     estimates = {label: estimate(sample, provider=provider) for label, sample in data.samples.items()}
     limits: dict[str, OneSample | CurveSet] = {}
     for label, result in estimates.items():

@@ -103,7 +103,7 @@ def fit(
     is_default = window_choice in ("adaptive", None) and placement == "auto"
     if estimator == "spline" and not is_default:
         raise DataError("estimator='spline' uses every row as it is, so it takes no window and no placement")
-    choices, models = _provider_choices(provider, labels), _models(model, labels, registry)
+    choices, models = provider_choices(provider, labels), _models(model, labels, registry)
 
     keep_freed_memory()
     study = Study.of(labels, samples)
@@ -158,7 +158,7 @@ def _labelled_samples(
     return names, [as_sample(sample0[label], f"group {label!r}") for label in labels]
 
 
-def _provider_choices(provider: Any, labels: list[str]) -> list[ProviderChoice]:
+def provider_choices(provider: Any, labels: list[str]) -> list[ProviderChoice]:
     if isinstance(provider, Mapping):
         chosen = {find_label(labels, label, "provider"): each for label, each in provider.items()}
         return [chosen.get(label) for label in labels]

@@ -11,11 +11,12 @@ from welcore._inference.answers import Band
 from welcore._reporting.methods import methods
 from welcore._reporting.odds import odds_ratios
 from welcore._reporting.plots.canvas import SINGLE_SIZE, CaptionedPlot, as_bytes, figure_of
-from welcore._reporting.plots.distributions import FitPlot, NpmlePlot
+from welcore._reporting.plots.distributions import FitPlot, NpmlePlot, PopulationPlot
 from welcore._reporting.record import Record
 from welcore._reporting.report import Picture, report
 from welcore._reporting.summary import summarise
 from welcore._results import plotting
+from welcore._results.debiased import Debiased, DebiasedBootstrap
 from welcore._results.record import record_of
 from welcore._results.risk_setting import RiskSetting
 
@@ -59,6 +60,17 @@ def npmle_plot_bytes(
     limits: Sequence[Band | None] = (),
 ) -> bytes:
     plot = NpmlePlot(list(estimates), list(estimates.values()), measurement or Measurement(), limits)
+    return as_bytes(figure_of([[plot]], SINGLE_SIZE), format)
+
+
+def population_plot_bytes(
+    debiased: Debiased, resampled: DebiasedBootstrap | None, measurement: Measurement, level: float, format: str
+) -> bytes:
+    try:
+        band: Band | str = "it needs the bootstrap" if resampled is None else resampled.band(level)
+    except NotIdentifiedError:
+        band = "the data give it no basis"
+    plot = PopulationPlot(debiased.groups, debiased.npmle, debiased.distribution, band, measurement)
     return as_bytes(figure_of([[plot]], SINGLE_SIZE), format)
 
 
