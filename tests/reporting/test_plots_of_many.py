@@ -144,3 +144,14 @@ def test_the_cut_off_is_on_the_curve_when_cases_have_the_lower_values(ax):
     samples = (welcore.Sample.complete([0, 1], counts=counts) for counts in ([15, 30], [60, 20]))
     welcore.fit(*samples).bootstrap(99, rng=1).plot(ax, kind="roc")
     assert points(ax, "cutoff")[0] == pytest.approx(np.array([[2 / 3, 1 / 4]]))
+
+
+def test_a_model_that_spreads_wide_cells_is_drawn_through_them(ax):
+    """Both groups are uniform on (0, 4], one known exactly and one in whole units."""
+    binned = welcore.Sample([0, 1, 2, 3], [1, 2, 3, 4], counts=[75] * 4)
+    fit = welcore.fit((np.arange(400) + 0.5) / 100, binned)
+    fit.plot(ax)
+    for which in 0, 1:
+        ((x, height),) = (curve[1:-1].T for curve in points(ax, f"spmle-{which}"))
+        assert height == pytest.approx(x / 4, abs=0.01)
+    assert "where it is wide; at its middle instead, beta" in " ".join(fit.summary().split())

@@ -197,6 +197,10 @@ def _placement(record: Record) -> str | None:
     if done is None or not (moved or has_intervals):
         return None
     said = f"a value known only to lie in an interval is {done}"
+    if record.spread_cells:
+        # The ends of a wide interval are known to mislead, so they say nothing of how sure the estimate is.
+        middle = record.theta_by_placement.get("middle")
+        return said if middle is None else f"{said}; at its middle instead, {_values(record, middle)}"
     if moved:
         return f"{said}; over the other choices, {moved}"
     return said + "; the choice makes no difference to the slope" * (len(record.theta_by_placement) > 1)

@@ -97,7 +97,9 @@ def _roc(record: Record) -> str | None:
         return None
     whose = f" ({names.population(record)})" if names.population(record) else ""
     said = [f"area {numbers.with_limits(roc.area)}{whose}"]
-    if not math.isnan(roc.cutoff.estimate):
+    if not roc.area.excludes(0.5):
+        said[0] += ", which is not clearly different from 0.5"
+    elif not math.isnan(roc.cutoff.estimate):
         side = "above" if roc.high_is_positive else "at or below"
         said.append(
             f"The best cut-off takes values {side} {cutoff_in_words(roc.cutoff)} for "

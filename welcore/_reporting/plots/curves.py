@@ -60,6 +60,18 @@ def draw_curve(ax: Axes, scale: Scale, distribution: Distribution, *, smooth: bo
     return ax.plot(x, y, drawstyle="default" if smooth else "steps-post", **style)[0]
 
 
+def spread_evenly(distribution: Distribution, scale: Scale) -> Distribution:
+    """Each bounded cell's mass in equal parts across the cell, finely enough that its steps cannot be seen."""
+    lower, atoms, masses = distribution.lower, distribution.atoms, distribution.masses
+    counts = np.where((lower < atoms) & (lower > scale.low), np.ceil(masses * RESOLUTION), 1).astype(np.int64)
+    cell = np.repeat(np.arange(len(atoms)), counts)
+    back = (counts.cumsum()[cell] - 1 - np.arange(len(cell))) / counts[cell]
+    points, place = np.unique(atoms[cell] - back * (atoms - scale.clip(lower))[cell], return_inverse=True)
+    starts = np.where(points == atoms[:1], lower[:1], points)
+    parts = np.bincount(place, (masses / counts)[cell])
+    return Distribution(points, parts, lower=starts, tail_mass=distribution.tail_mass, resolved=distribution.resolved)
+
+
 def draw_cells(ax: Axes, scale: Scale, distribution: Distribution, colour: str, hatch: str) -> bool:
     """Hatched boxes, so that none is taken for a band. An open cell runs off the axis. Says if there are any."""
     wide = ((distribution.lower < distribution.atoms) & (distribution.masses * RESOLUTION >= 1)).nonzero()[0]

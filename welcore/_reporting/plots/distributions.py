@@ -97,7 +97,9 @@ class FitPlot:
             colour = GREY if alone else style["color"]
             has_cells = curves.draw_cells(ax, scale, self.npmle[which], colour, HATCHES[place % len(HATCHES)])
         smooth = self.record.estimator == "spline"
-        curves.draw_curve(ax, scale, self.spmle[which], smooth=smooth, linewidth=2, gid=f"spmle-{which}", **style)
+        # At the cells' right ends, a model that was fitted to spread masses would seem not to fit.
+        fitted = curves.spread_evenly(self.spmle[which], scale) if self.record.spread_cells else self.spmle[which]
+        curves.draw_curve(ax, scale, fitted, smooth=smooth, linewidth=2, gid=f"spmle-{which}", **style)
         own: dict[str, Any] = (
             {"color": INK, "linewidth": 1} if alone else {"color": style["color"], "linewidth": 0.7, "alpha": 0.8}
         )
