@@ -84,3 +84,19 @@ def test_a_badly_observed_group_costs_the_others_nothing():
     assert tuple(common.window) == (-inf, 1.5)
     assert_allclose(own.window.left_out, [np.mean(x > min(end, 5)) for x, end in values])
     assert own.standard_error[1] < 1.05 * pair.standard_error[1] < common.standard_error[1] / 2
+
+
+def test_two_detected_values_cannot_show_that_a_group_differs():
+    # One in eight is detected in both groups.
+    detected = np.exp(stats.norm.ppf((np.arange(20) + 0.5) / 20) + 3)
+    many = Sample.left_censored(np.append(detected, 1), [1] * 20 + [0], counts=[1] * 20 + [140])
+    few = Sample.left_censored([detected[5], detected[6], 1], [1, 1, 0], counts=[1, 1, 14])
+    fit = welcore.fit(many, few, model=welcore.model("logistic", basis="log"))
+    values = np.log(np.append(detected, detected[5:7]))
+    # With the variance of pooled values, the score test gives this. A variance above that can only lower it.
+    share = 16 / 176
+    statistic = (values[-2:] - values.mean()).sum() ** 2 / (share * (1 - share) * len(values) * values.var())
+    assert 0.9 * statistic < fit.equality_test().statistic <= statistic
+    by_own_spread = welcore.fit(many, few, model=fit.model, window="common").equality_test()
+    assert by_own_spread.statistic > 3 * statistic
+    assert any("only 2 exact values" in note for note in fit.notes)

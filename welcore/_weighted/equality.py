@@ -11,13 +11,16 @@ import numpy as np
 from welcore._data.errors import NotIdentifiedError
 from welcore._data.frozen import Floats
 from welcore._inference.answers import HypothesisTest
-from welcore._inference.reference import quadratic_test
+from welcore._inference.reference import quadratic_test, whitening
 from welcore._inference.resampling import Resamples
 from welcore._inference.uncertainty import sample_covariance
 from welcore._weighted.covariance import Summands, covariance_of_sums
 from welcore._weighted.equations import integrate
 from welcore._weighted.goodness import BIAS_MULTIPLE, small_sample_allowance
 from welcore._weighted.solution import Solution
+
+# With fewer subjects in the window, a group's own values say too little of its variance.
+_FEW_INSIDE = 10
 
 
 def comparisons(groups: int) -> list[tuple[int, ...]]:
@@ -64,8 +67,32 @@ def equality_test(
         used[:, 0] = np.take(left_out, groups) >= 2 * errors
         used[0, 0] &= not used[:, 0].all()
     kept = np.flatnonzero(used)
-    degrees = solution.pooling.study.sampling.degrees_of_freedom
-    return quadratic_test(observed[kept], covariance[np.ix_(kept, kept)], "score test of φ ≡ 1", degrees)
+    covariance, study = covariance[np.ix_(kept, kept)], solution.pooling.study
+    inside = [(1 - left_out[group]) * study.wholes[group].sample.n for group in groups if left_out[group]]
+    if solution.pooling.window == "adaptive" and min(inside, default=np.inf) < _FEW_INSIDE:
+        covariance = _at_least(covariance, _pooled_covariance(solution, groups)[np.ix_(kept, kept)])
+    return quadratic_test(observed[kept], covariance, "score test of φ ≡ 1", study.sampling.degrees_of_freedom)
+
+
+def _pooled_covariance(solution: Solution, groups: Sequence[int]) -> Floats:
+    """The scores' covariance if the values in the window were exact, and dealt to the groups by chance."""
+    terms = []
+    for stratum, own, residual, z in _null_terms(solution, groups):
+        atoms = solution.atoms[stratum]
+        weight = atoms.weight[0, atoms.spans[own]]
+        chances = residual[:, 0] / np.maximum(weight, 1e-300) + np.equal(groups, own)[:, None]
+        dealt = chances[:, None] * (np.eye(len(groups))[:, :, None] - chances)
+        terms.append(np.einsum("ghm,im,jm->gihj", dealt * weight * atoms.own_window_weight(own)[0], z, z))
+    total = np.sum(terms, axis=0) / solution.pooling.study.n
+    return np.asarray(total.reshape(len(groups) * total.shape[1], -1))
+
+
+def _at_least(covariance: Floats, floor: Floats) -> Floats:
+    """Raised to the floor in each direction in which it is below it."""
+    columns = whitening(floor)
+    ratios, directions = np.linalg.eigh(columns.T @ covariance @ columns)
+    back = floor @ columns @ directions
+    return np.asarray(covariance + (back * np.maximum(1 - ratios, 0)) @ back.T)
 
 
 def _null_terms(solution: Solution, groups: Sequence[int]) -> Iterator[tuple[int, int, Floats, Floats]]:
