@@ -11,7 +11,7 @@ from welcore._plugins.contracts import Model, Provider
 from welcore._plugins.discovery import Origin, origin_by_module
 from welcore._plugins.hooks import describe_error
 from welcore._plugins.members import require_model, require_provider
-from welcore._plugins.registry import Registry, default_registry, known_origin
+from welcore._plugins.registry import Registry, catalogue_of, default_registry, known_origin
 
 __all__ = ["Origin", "model", "origin", "providers_for", "resolve_model", "resolve_provider"]
 
@@ -92,11 +92,9 @@ def origin(plugin_object: object, registry: Registry | None) -> Origin:
 
 
 def _catalogue(registry: Registry | None) -> Catalogue:
-    if registry is None:
-        return default_registry()._current()
-    if not isinstance(registry, Registry):
+    if registry is not None and not isinstance(registry, Registry):
         raise DataError(f"registry must be a welcore.Registry, not {registry!r}")
-    return registry._current()
+    return catalogue_of(default_registry() if registry is None else registry)
 
 
 def _named(kind: str, name: str, items: Mapping[str, _Item], registry: Registry | None) -> _Item:

@@ -248,6 +248,11 @@ def default_registry() -> Registry:
     return _default
 
 
+def catalogue_of(registry: Registry) -> Catalogue:
+    """What the registry offers, once the plugins that were waiting have loaded."""
+    return registry._current()
+
+
 def known_origin(item: object, registry: Registry | None) -> Origin | None:
     """Where a registry got `item` from, without loading anything to find out."""
     registry = registry or _default

@@ -76,7 +76,7 @@ def draw_cells(ax: Axes, scale: Scale, distribution: Distribution, colour: str, 
     """Hatched boxes, so that none is taken for a band. An open cell runs off the axis. Says if there are any."""
     wide = ((distribution.lower < distribution.atoms) & (distribution.masses * RESOLUTION >= 1)).nonzero()[0]
     cumulative = _cumulative(distribution)
-    below, above = cumulative[wide], distribution._cumulative[wide + 1]
+    below, above = cumulative[wide], cumulative[wide + 1]
     boxes = np.column_stack((scale.clip(distribution.lower[wide]), distribution.atoms[wide], below, above))
     if distribution.tail_mass:
         tail = float(scale.clip(tail_start(distribution))), scale.high, 1 - distribution.tail_mass, 1.0
