@@ -47,8 +47,8 @@ class Axis:
             ends, subjects = ends[ends > 0], subjects[ends > 0]
         if len(ends) < 2:
             raise NotIdentifiedError(
-                "the spline estimator needs rows that end at two different values at least; "
-                "for one cut point use estimator='weighted'"
+                "the spline estimator needs rows that end at two different values at least: "
+                "one cut point says nothing of the shape of a density"
             )
         # The root keeps a heap, such as a detection limit, from drawing most of the knots to itself.
         shares = np.sqrt(subjects)

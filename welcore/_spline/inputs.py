@@ -39,10 +39,12 @@ class Settings:
     """The checks of a fit refit it with one of these changed.
 
     `knots` multiplies their number, and `tails` how far the tails may stray. Each cell of the quadrature is halved
-    `halvings` times. `extra` adds terms to φ that the model says are 0: smooth ones, or slopes for each stratum.
+    `halvings` times. `products` adds those of the model's terms to the baseline. `extra` adds terms to φ that the
+    model says are 0: smooth ones, or slopes for each stratum.
     """
 
     knots: float = 1
     tails: float = 1
     halvings: int = 0
+    products: bool = True
     extra: Literal["shape", "strata"] | None = None

@@ -1,7 +1,9 @@
 """The whole penalised log-likelihood, as a function of ψ."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import attrs
 import numpy as np
 
 from welcore._data.frozen import Floats
@@ -51,6 +53,10 @@ class Likelihood:
         self._blocks = [np.ix_(piece.places, piece.places) for piece, _ in self.pieces]
         self._groups = {members[0]: piece for piece, members in self.pieces if isinstance(piece, GroupLikelihood)}
         self._references = {rows.stratum: i for i, rows in enumerate(parts) if not rows.group}
+
+    def under(self, **changes: Any) -> "Likelihood":
+        """With some settings changed."""
+        return Likelihood(self.parts, self.parameters, attrs.evolve(self.settings, **changes))
 
     def objective(self, weights: Sequence[Floats] | None = None, centre: Floats | None = None) -> Objective:
         """With the rows' own weights and the penalty's own centre, or with a resample's."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,7 +16,7 @@ from welcore._spline.inputs import Rows, Settings
 from welcore._spline.likelihood import Likelihood
 from welcore._spline.newton import Point, direction, maximise
 
-_MOST_HALVINGS = 4
+_MOST_HALVINGS, _HALVINGS_AFTER_FAILURE = 4, 2
 # How far, in standard errors, cells of half the size may move η.
 _QUADRATURE_TOLERANCE = 0.003
 # η is in units of the data's spread, so an error of this size means that it runs off to infinity.
@@ -69,10 +70,9 @@ class Solution:
         held = self.likelihood.precision if held is None else held
         return design_covariance(self.study.sampling, influences, len(pulls)) + pulls @ held @ pulls.T
 
-    def under(self, **changes: object) -> "Solution":
+    def under(self, **changes: Any) -> "Solution":
         """The fit with other settings. It starts from this one where their parameters match."""
-        own = self.likelihood
-        likelihood = Likelihood(own.parts, own.parameters, attrs.evolve(own.settings, **changes))  # type: ignore[arg-type]
+        likelihood = self.likelihood.under(**changes)
         start = likelihood.centre.copy()
         if "knots" not in changes:
             start[~likelihood.is_extra] = self.top.psi
@@ -91,31 +91,39 @@ class Solution:
 
 
 def solve(study: Study, parts: Sequence[Rows], parameters: Parameters, *, verify: bool = True) -> Solution:
-    """Halve the quadrature's cells until that no longer moves η. Without `verify`, the first maximum will do."""
-    likelihood = Likelihood(parts, parameters, Settings())
-    start = likelihood.centre
-    for halvings in range(1, _MOST_HALVINGS + 2):
-        solution = None
-        try:
-            solution = Solution(study, likelihood, maximise(likelihood.objective(), start))
-        except ConvergenceError:
-            if halvings > 2 or not verify:
-                break
+    """Without `verify`, the first maximum will do, however coarse its quadrature."""
+    # A far outlier draws a spike out of the products, which no quadrature follows.
+    for products in (True, False):
+        solution = _refined(study, Likelihood(parts, parameters, Settings(products=products)), verify)
         if solution is not None:
-            _require_bounded(solution)
-            if not verify:
-                return solution
-        likelihood = Likelihood(parts, parameters, Settings(halvings=halvings))
-        if solution is not None:
-            moved = _moved_by(solution, likelihood)
-            if moved <= _QUADRATURE_TOLERANCE:
-                return solution
-            start = solution.top.psi if moved < np.inf else likelihood.centre
+            return solution
     raise ConvergenceError(
         "the spline estimator found no maximum that it could verify. That happens with a far outlier, with very few "
         "distinct values, or where the model nearly tells the groups apart. Check the extreme values, or use "
         "estimator='weighted'"
     )
+
+
+def _refined(study: Study, likelihood: Likelihood, verify: bool) -> Solution | None:
+    """Halve the quadrature's cells until halving them again no longer moves η."""
+    start = likelihood.centre
+    for halvings in range(_MOST_HALVINGS + 1):
+        try:
+            solution = Solution(study, likelihood, maximise(likelihood.objective(), start))
+        except ConvergenceError:
+            if halvings >= _HALVINGS_AFTER_FAILURE or not verify:
+                return None
+            likelihood, start = likelihood.under(halvings=halvings + 1), likelihood.centre
+            continue
+        _require_bounded(solution)
+        if not verify:
+            return solution
+        likelihood = likelihood.under(halvings=halvings + 1)
+        moved = _moved_by(solution, likelihood)
+        if moved <= _QUADRATURE_TOLERANCE:
+            return solution
+        start = solution.top.psi if moved < np.inf else likelihood.centre
+    return None
 
 
 def _moved_by(solution: Solution, finer: Likelihood) -> float:

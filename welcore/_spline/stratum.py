@@ -15,12 +15,13 @@ from welcore._spline.penalty import Penalty
 
 _ROUGHNESS = 0.3
 # The standard deviations with which the penalty holds each kind of term.
-_MODEL_SD = 10.0
+_MODEL_SD, _PRODUCT_SD = 10.0, 0.3
 _JUMP_SD = 3.0
 _SLOPE, _SLOPE_SD = -3.0, 3.0
 _GROUP_SD = 0.5  # for each unit of the model's terms between the middle of the data and the tail
 _EXTRA_SD = 2.0
 SHAPE_TERMS = 2
+_MOST_MULTIPLIED = 3
 # A range this short, in positions, is an exact value.
 _POINT = 1e-7
 
@@ -52,7 +53,7 @@ class Columns:
 class Stratum:
     """The baseline is a log density for all groups together, so that no group is special.
 
-    Its columns are the B-splines but the first, the model's terms, and for each tail a jump and a slope.
+    Its columns are the B-splines but the first, the model's terms and their products, and for each tail a jump and a slope.
     `baseline` says where in ψ their coefficients are. The ratio's columns are 1, the model's terms, a jump for each
     open tail, and any extra terms. A group's coefficients for them are `fixed[group] + loadings[group] @ ψ[shared]`.
     """
@@ -73,6 +74,8 @@ class Stratum:
         self.tail_freedom = settings.tails * np.sqrt(n_strata)
         self._at_starts = basis.model(axis.ends[[0, -1]])[0]
 
+        self._pairs = np.triu_indices(basis.n_model * (settings.products and basis.n_model <= _MOST_MULTIPLIED))
+
         most_slopes = max(each.shape[1] for each in basis.loadings.values()) - 2
         self._own_tails = [tail for tail in self.tails if tail.is_open and most_slopes]
         self._shapes = np.zeros((basis.n_splines, 0))
@@ -89,7 +92,7 @@ class Stratum:
         tails = [column for tail in self.tails for column in (tail.holds(t), tail.depth(t))]
         own_tails = [tail.holds(t) for tail in self._own_tails]
         return Columns(
-            np.column_stack((splines[:, 1:], held, *tails)),
+            np.column_stack((splines[:, 1:], held, self._products(held), *tails)),
             np.column_stack((np.ones(len(t)), model, *own_tails, splines @ self._shapes)),
             allowed,
         )
@@ -115,9 +118,18 @@ class Stratum:
             )
         return columns
 
+    def _products(self, model: Floats) -> Floats:
+        """With these the fit has the data's own variance of the model's terms, on which the standard errors rest.
+
+        The B-splines alone would smooth away the few far values that make up the variance of a skewed measurement.
+        """
+        first, second = self._pairs
+        return np.asarray(model[:, first] * model[:, second] * np.where(first == second, 1, np.sqrt(2)))
+
     def _add_baseline(self, penalty: Penalty) -> Ints:
         bends = np.diff(np.eye(self.basis.n_splines), 2, axis=0)[:, 1:]
         blocks = [penalty.add_block(_ROUGHNESS * bends.T @ bends), penalty.add([_MODEL_SD] * self.basis.n_model)]
+        blocks.append(penalty.add([_PRODUCT_SD] * len(self._pairs[0])))
         spreads = self.tail_freedom * np.array([_JUMP_SD, _SLOPE_SD])
         return np.concatenate(blocks + [penalty.add(spreads, centres=[0, _SLOPE]) for _ in self.tails])
 
