@@ -11,7 +11,7 @@ from welcore._spline.axis import TAIL_LENGTH, Axis
 from welcore._spline.inputs import Rows, Settings
 from welcore._spline.quadrature import Grid
 
-_MOST_KNOTS = 20
+_MOST_KNOTS = 24
 _EVEN_CELLS = 12
 _RANKED_CELLS = 24
 _OUTER_ENDS = 3
@@ -114,8 +114,8 @@ def _knot_levels(count: int) -> Floats:
 
 
 def _knots(axis: Axis, subjects: float, multiple: float) -> Floats:
-    """About n^¼ of them between 0 and 1, and those two."""
-    inner = min(round(subjects**0.25), _MOST_KNOTS, len(axis.ends) // 2)
+    """About 2·n^¼ of them between 0 and 1, and those two."""
+    inner = min(round(2 * subjects**0.25), _MOST_KNOTS, len(axis.ends) // 2)
     return axis.quantiles(_knot_levels(round(multiple * max(inner, 1)) + 2))
 
 
