@@ -83,7 +83,7 @@ def test_an_adjusted_analysis_from_the_file_to_the_report(run, role, held):
     assert row(said, "x, per unit")[::3] == ["2.000", f"2.80 ({low:.2f} to {high:.2f})"]
     page = Path("fit.html").read_text(encoding="utf-8")
     assert f"for a subject with {held}" in page
-    assert "a prevalence of 0.05." in page
+    assert "a prevalence of 0.05" in page
 
 
 def test_the_spline_is_resampled_only_on_request(run):

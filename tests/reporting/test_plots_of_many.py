@@ -155,3 +155,12 @@ def test_a_model_that_spreads_wide_cells_is_drawn_through_them(ax):
         ((x, height),) = (curve[1:-1].T for curve in points(ax, f"spmle-{which}"))
         assert height == pytest.approx(x / 4, abs=0.01)
     assert "where it is wide; at its middle instead, beta" in " ".join(fit.summary().split())
+
+
+def test_with_no_prevalence_a_stratums_risk_is_that_of_its_own_subjects(ax):
+    """Among the old, 20 of 40 are cases at 0 and 60 of 90 at 1. The young have fewer, and the same odds ratio."""
+    table, ages = {"control": [60, 10, 20, 30], "case": [30, 10, 20, 60]}, ["young", "young", "old", "old"]
+    fit = welcore.fit({g: welcore.Sample.complete([0, 1, 0, 1], counts=n, strata=ages) for g, n in table.items()})
+    (curve,) = points(fit.plot(ax, kind="risk"), "risk")
+    assert curve[[0, -1], 1] == pytest.approx([1 / 2, 2 / 3])
+    assert "stratum = old" in legend(ax)

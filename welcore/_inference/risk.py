@@ -36,7 +36,7 @@ class Risk:
         cls, estimate: Estimate, x: ArrayLike, prevalence: Prevalence, covariates: Columns | None, stratum: object
     ) -> "Risk":
         study, parameters = estimate.study, estimate.parameters
-        shares, index = population_shares(study, prevalence), _stratum_index(study, stratum)
+        shares, index = population_shares(study, prevalence), stratum_index(study, stratum)
         points, matrix, shape = _subjects(study, x, covariates)
         log_odds, terms, columns = np.log(shares)[:, None] + np.zeros(len(points)), [], []
         for group, model in enumerate(parameters.models, start=1):
@@ -107,7 +107,7 @@ def population_shares(study: Study, prevalence: Prevalence) -> Floats:
     return shares
 
 
-def _stratum_index(study: Study, stratum: object) -> int:
+def stratum_index(study: Study, stratum: object) -> int:
     if stratum is None and len(study.strata) <= 1:
         return 0
     if not study.strata:

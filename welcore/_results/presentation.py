@@ -130,7 +130,7 @@ class Presentation:
             For "fit": one group, by its number or label. For "roc": the group to set against the reference.
         prevalence : float or mapping, optional
             For "risk": the share of cases in the population, or each group's share by its label. By default, the
-            samples' own shares.
+            samples' own shares. With strata, it is the share within `stratum`.
         covariates : mapping, optional
             For "risk": a value for some covariates. The others are at their median or first level.
         stratum : str, optional

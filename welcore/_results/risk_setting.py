@@ -11,13 +11,16 @@ from welcore._data.errors import DataError
 from welcore._data.frozen import Floats
 from welcore._data.study import Study
 from welcore._inference.estimate import Estimate
-from welcore._inference.risk import Prevalence, Risk, population_shares
+from welcore._inference.risk import Prevalence, Risk, population_shares, stratum_index
 from welcore._model.checks import outside_domain
 
 
 @attrs.frozen(eq=False)
 class RiskSetting:
-    """`shares` has each group's share of the population, which without `is_stated` is its share of the subjects."""
+    """`shares` has each group's share of the population, which without `is_stated` is its share of the subjects.
+
+    With strata they are the shares within `stratum`, as each stratum's intercept compares the groups within it.
+    """
 
     shares: Floats
     is_stated: bool
@@ -34,9 +37,9 @@ class RiskSetting:
     ) -> Self:
         """What is not stated is typical: a covariate's median or first level, and the largest stratum."""
         study = estimate.study
-        shares = study.shares if prevalence is None else population_shares(study, prevalence)
         held = dict(study.terms.typical) | {name: _value(study, name, v) for name, v in (covariates or {}).items()}
         chosen = _largest_stratum(study) if stratum is None else label_of(stratum)
+        shares = _own_shares(study, chosen) if prevalence is None else population_shares(study, prevalence)
         setting = cls(shares, prevalence is not None, held, chosen)
         setting.risk(estimate, setting.inside_domain(estimate, estimate.support[-1:]))  # refuses an unknown level
         return setting
@@ -69,6 +72,12 @@ def _value(study: Study, name: str, value: float | str) -> float | str:
         return float(value)
     except (TypeError, ValueError):
         raise DataError(f"covariates: {name!r} must be a number, not {value!r}") from None
+
+
+def _own_shares(study: Study, stratum: str | None) -> Floats:
+    index = stratum_index(study, stratum)
+    sizes = np.array([part.size for part in study.parts if part.stratum == index])
+    return np.asarray(sizes / sizes.sum())
 
 
 def _largest_stratum(study: Study) -> str | None:

@@ -47,6 +47,7 @@ class RiskPlot:
         elif not self.is_samples_share:
             each = zip(labels, self.prevalence, strict=True)
             shares += f" ({', '.join(f'{label} {share:.3g}' for label, share in each)})"
+        shares += " within that stratum" * bool(self.record.strata)
         source = ", taken from the samples, which need not mirror the population" if self.is_samples_share else ""
         held = f", for a subject with {self._held}" if self.setting else ""
         return (
