@@ -23,6 +23,8 @@ _MOST_BINS = 60
 # Values this many bins' widths away still tell of the shape in a bin.
 _REACH = 2
 _KNOTS_PER_BIN, _FEWEST_KNOTS, _MOST_KNOTS = 4, 12, 32
+# With more weight than this, the shape would go to any length to hide a model's smallest flaw.
+_MOST_SUBJECTS = 50_000
 _NOWHERE = -300.0  # the log of no mass
 _LEAST_SHARE = 1e-8  # a lighter node changes no estimate, and costs (4.1) its digits
 
@@ -155,7 +157,7 @@ def _evidence(sample: _Binned, nodes: Nodes, window_weight: Floats, offset: Floa
     starts = nodes.x.searchsorted(pieces[:-1], side="right")
     weight = np.minimum(window_weight, resolve(marginal.cells).weight(nodes.x)[0]) * (offset > _NOWHERE)
     # Scattered visits give masses that are as uncertain as those of n^⅔ exact values.
-    n = marginal.sample.n ** (2 / 3 if marginal.has_scattered_visits else 1)
+    n = min(marginal.sample.n ** (2 / 3 if marginal.has_scattered_visits else 1), _MOST_SUBJECTS)
     subjects = n * np.maximum.reduceat(weight, starts)
     return Evidence(starts, sample.masses(pieces), subjects, offset + np.log(nodes.weights), z)
 

@@ -91,12 +91,13 @@ def _rounding(group: int, sample: Sample) -> Rounding | None:
 
 
 def _round_numbers(tally: Tally) -> list[float]:
-    span = tally.values[-1] - tally.values[0]
+    shares = tally.counts.cumsum() / tally.counts.sum()
+    span = np.diff(tally.values[shares.searchsorted([0.005, 0.995])]).item()
     if span == 0:
         return []
     powers = 10.0 ** (np.floor(np.log10(span)) - np.arange(4))
     return sorted(
-        float(each) for each in {*powers, *(5 * powers), *_MONTHS_AND_WEEKS} if span / 500 <= each <= span / 2
+        float(each) for each in {*powers, *(5 * powers), *_MONTHS_AND_WEEKS} if span / 1000 <= each <= span / 2
     )
 
 

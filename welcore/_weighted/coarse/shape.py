@@ -10,13 +10,17 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from welcore._data.errors import ConvergenceError
 from welcore._data.frozen import Floats, Ints
 
 # The standard deviations that the penalty allows: of s′, s″ and s‴ with a bin's width as the unit, of the power of x
 # at which the density starts, and of each standardised slope.
 _DERIVATIVES, _POWER, _SLOPE = (300.0, 30.0, 5.0), 15.0, 3.0
 _LEVEL = 1e3
-_MAX_STEPS, _TOLERANCE = 60, 1e-9
+# The start is smoother than the end, which keeps the search away from wild shapes.
+_CAUTION = 100
+# In the log-likelihood. A model that fits badly makes the last digits slow to come, and they do not matter.
+_MAX_STEPS, _TOLERANCE, _SETTLED = 200, 1e-9, 0.1
 
 
 @attrs.frozen(eq=False)
@@ -64,20 +68,10 @@ def smooth_basis(x: Floats, knots: Floats, widths: Floats, origin: float | None)
 
 
 def fit_shape(samples: Sequence[Evidence], basis: Floats, penalty: Floats) -> Shape:
-    """By Fisher scoring, until a step gains less than `_TOLERANCE` in the log-likelihood."""
     link = _Link.of(samples, basis, penalty)
-    coefficients = np.zeros(len(link.penalty))
-    loss = link.loss(coefficients)
-    for _ in range(_MAX_STEPS):
-        fitted, slopes, information = link.linearised(coefficients)
-        score = slopes.T @ (link.subjects * (link.masses - fitted)) - link.penalty @ coefficients
-        step = np.linalg.solve(information, score)
-        while score @ step > _TOLERANCE and not (lower := link.loss(coefficients + step)) < loss:
-            step /= 2
-        if not score @ step > _TOLERANCE:
-            break
-        coefficients, loss = coefficients + step, lower
-    responses = np.linalg.solve(information, slopes.T * link.subjects)
+    coefficients = _minimise(link)
+    fitted, slopes = link.linearised(coefficients)
+    responses = np.linalg.solve(link.information(slopes, fitted), slopes.T * link.subjects)
     return Shape(
         np.split(link.offset + link.design @ coefficients, len(samples)),
         np.split(link.design, len(samples)),
@@ -122,12 +116,42 @@ class _Link:
         deviance = fitted - self.masses - self.masses * np.log(fitted / np.where(self.masses > 0, self.masses, 1))
         return float(self.subjects @ deviance + coefficients @ self.penalty @ coefficients / 2)
 
-    def linearised(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        """The fitted masses, the slopes of their logarithms, and the information."""
+    def start(self) -> Floats:
+        """Least squares on the logarithms of the masses, each with a little added."""
+        masses = self.masses + 0.25 / max(self.subjects.max(), 1)
+        fitted, slopes = self.linearised(np.zeros(len(self.penalty)))
+        target = slopes.T @ (self.subjects * masses * np.log(masses / fitted))
+        return np.asarray(np.linalg.solve(self.information(slopes, masses) + _CAUTION * self.penalty, target))
+
+    def linearised(self, coefficients: Floats) -> tuple[Floats, Floats]:
+        """The fitted masses, and the slopes of their logarithms."""
         at_nodes = self._at_nodes(coefficients)
         fitted = np.add.reduceat(at_nodes, self.starts)
-        slopes = np.add.reduceat(at_nodes[:, None] * self.design, self.starts) / fitted[:, None]
-        return fitted, slopes, (slopes.T * (self.subjects * fitted)) @ slopes + self.penalty
+        return fitted, np.add.reduceat(at_nodes[:, None] * self.design, self.starts) / fitted[:, None]
+
+    def information(self, slopes: Floats, masses: Floats) -> Floats:
+        return np.asarray((slopes.T * (self.subjects * masses)) @ slopes + self.penalty)
 
     def _at_nodes(self, coefficients: Floats) -> Floats:
         return np.asarray(np.exp((self.offset + self.design @ coefficients).clip(-300, 100)))
+
+
+def _minimise(link: _Link) -> Floats:
+    """Fisher scoring, until a step would gain under `_TOLERANCE`. A piece fitted far too low weighs by its mass."""
+    coefficients = link.start()
+    loss = link.loss(coefficients)
+    for _ in range(_MAX_STEPS):
+        fitted, slopes = link.linearised(coefficients)
+        score = slopes.T @ (link.subjects * (link.masses - fitted)) - link.penalty @ coefficients
+        step = np.linalg.solve(link.information(slopes, np.maximum(fitted, link.masses / 2)), score)
+        while score @ step > _TOLERANCE and not (lower := link.loss(coefficients + step)) < loss:
+            step /= 2
+        if not score @ step > _TOLERANCE:
+            return coefficients
+        coefficients, loss = coefficients + step, lower
+    if score @ step > _SETTLED:
+        raise ConvergenceError(
+            "the shape inside the bins did not settle, which suggests that the model is far from the data. "
+            "placement='middle' (--placement middle) needs no shape"
+        )
+    return coefficients
