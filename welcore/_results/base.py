@@ -213,7 +213,7 @@ class Result(Presentation, Held):
         covariates : mapping or data frame, optional
             The subject's covariates, if the fit has any: one value of each, or one for each x.
         stratum : str, optional
-            The subject's stratum, if the fit has any.
+            The subject's stratum, if the fit has any. `prevalence` is then the share within that stratum.
 
         Returns
         -------
