@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from designs import tilted_pair
 from numpy import inf
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -100,3 +101,53 @@ def test_two_detected_values_cannot_show_that_a_group_differs():
     by_own_spread = welcore.fit(many, few, model=fit.model, window="common").equality_test()
     assert by_own_spread.statistic > 3 * statistic
     assert any("only 2 exact values" in note for note in fit.notes)
+
+
+def test_the_lowest_limit_of_three_is_raised_to_the_second_lowest():
+    limits = {"a": 1, "b": 3, "c": 2}
+    samples = {
+        label: Sample.left_censored([limit, 4, 5, 6], [0, 1, 1, 1], counts=[9, 4 * limit, 5, 3])
+        for label, limit in limits.items()
+    }
+    assert welcore.fit(samples).window.edges == ((2, inf), (3, inf), (2, inf))
+
+
+def test_thinness_is_judged_against_the_samples_own_best():
+    # Nothing is known of half of the subjects. Of the others, one in ten is followed beyond 2.5.
+    hidden = Sample([-inf, 1, 2, 2.5, 3], [inf, 1, 2, inf, 3], counts=[100, 20, 20, 54, 6])
+    assert_allclose(welcore.fit(hidden, [1, 2, 2, 3]).window.weight([1, 3]), [1, 0.1 / THIN])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_past_its_outermost_value_a_thin_sample_has_no_weight(sign):
+    make = Sample.right_censored if sign > 0 else Sample.left_censored
+    thin = make(sign * np.array([1, 2, 2.5, 3]), [1, 1, 0, 1], counts=[20, 20, 54, 6])
+    window = welcore.fit(thin, sign * np.array([1, 2, 2, 3, 4])).window
+    assert_allclose(window.weight(sign * np.array([2, 3, 4])), [1, 0.1 / THIN, 0])
+
+
+def test_scattered_visits_keep_their_taper():
+    samples = tilted_pair(300, "interval", np.random.default_rng(1))
+    x = np.linspace(0, 8, 200)
+    assert_array_equal(welcore.fit(*samples).window.weight(x), welcore.fit(*samples, window="common").window.weight(x))
+
+
+def test_with_covariates_a_band_of_inexact_values_is_left_out():
+    """Only `a` knows nothing but (1, 2] of values in there, so no exact row of it can stand for them."""
+    z = {"z": [0, 1, 0, 1, 0, 1]}
+    band = Sample([0.5, 0.5, 1, 1, 3, 3], [0.5, 0.5, 2, 2, 3, 3], counts=[20, 10, 9, 9, 6, 12], covariates=z)
+    exact = Sample.complete([0.5, 0.5, 1.5, 1.5, 3, 3], counts=[10, 10, 7, 30, 9, 36], covariates=z)
+    for window in ("adaptive", "common"):
+        fit = welcore.fit({"a": band, "b": exact}, window=window)
+        assert_allclose(fit.window.weight([0.5, 1.5, 3]), [1, 0, 1])
+        assert_allclose(fit.theta[1:], [np.log(3) / 2.5, np.log(2)])
+        assert [each["informing"] for each in fit.to_dict()["samples"]] == [48, 65]
+
+
+def test_with_covariates_the_common_window_keeps_its_hard_edges():
+    rng = np.random.default_rng(1)
+    rows = [dropout(n, 0.6, rng) for n in (400, 250)]
+    samples = [Sample.right_censored(time, event, covariates={"z": rng.random(len(time))}) for time, event in rows]
+    x = np.linspace(0, min(time[event].max() for time, event in rows), 50)
+    assert (welcore.fit(*samples, window="common").window.weight(x) == 1).all()
+    assert welcore.fit(*samples).window.weight(x).min() < 1

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 from slow_fit import TWO_GROUPS, samples_of
 
 import welcore
@@ -130,3 +131,33 @@ def test_censoring_that_does_not_is_seldom_warned_of():
         for seed in range(60):
             welcore.fit(censored_by_age(0, seed % 2, seed))
     assert sum("censoring depends" in str(each.message) for each in caught) <= 6
+
+
+def strata_of(size, count, shift):
+    rng, strata = np.random.default_rng(1), np.arange(count)
+    sizes = size // 3, size - size // 3
+    return [Sample.complete(rng.normal(g * shift, 1, m * count), strata=strata.repeat(m)) for g, m in enumerate(sizes)]
+
+
+def test_strata_of_fewer_than_ten_are_refused_and_small_ones_noted():
+    with pytest.raises(DataError, match="only 9 subjects each"):
+        welcore.fit(*strata_of(9, 40, 1))
+    assert any(
+        "about 10 subjects" in note and "11% or more" in note for note in welcore.fit(*strata_of(10, 100, 1)).notes
+    )
+    assert not any("strata" in note for note in welcore.fit(*strata_of(200, 5, 1)).notes)
+
+
+@pytest.mark.parametrize(("leavers", "warned"), [(15, False), (16, True)])
+def test_the_warning_is_a_log_rank_test_at_two_per_cent_shared_among_the_groups(leavers, warned):
+    """At time 2, some of 40 with z = 1 leave, and 10 of 60 with z = 0. Those seen at time 2 are no longer at risk."""
+    counts = [5, 5, 300, 3, leavers, 10, 40 - leavers, 50]
+    time, event, z = [1, 1, 2, 2, 2, 2, 3, 3], [1, 1, 1, 1, 0, 0, 1, 1], [0, 1, 0, 1, 1, 0, 1, 0]
+    cases = Sample.right_censored(time, event, counts=counts, covariates={"z": z})
+    controls = Sample.right_censored(time, event, counts=[9, 9, 9, 9, 5, 5, 9, 9], covariates={"z": z})
+    left = leavers + 10
+    mantel_haenszel = (leavers - 0.4 * left) ** 2 / (left * (100 - left) / 99 * 0.4 * 0.6)
+    assert (stats.chi2.sf(mantel_haenszel, 1) < 0.02 / 2) == warned
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        welcore.fit(controls, cases)
+    assert any("censoring depends on z" in str(each.message) for each in caught) == warned

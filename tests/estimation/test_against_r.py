@@ -19,6 +19,7 @@ def test_complete_data_give_multinomial_logistic_regression():
     for label, (intercept, *slopes) in multinom.items():
         own = [label in name for name in fit.parameters]
         assert_allclose(fit.theta[own], [intercept - np.log(SIZES[label] / SIZES["A"]), *slopes], rtol=1e-5)
+        assert_allclose(fit.derived[f"odds_ratio_age[{label}]"], np.exp(slopes[1]))
 
 
 def test_censored_weighted_rows_carry_their_kaplan_meier_jumps():

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import optimize, stats
+from scipy import linalg, optimize, stats
 from slow_fit import SURVEY, TWO_GROUPS, SlowFit, followed_until, samples_of, up_to
 
 import welcore
@@ -159,11 +159,10 @@ def test_equality_compares_each_group_where_its_own_window_reaches():
 
 
 @pytest.mark.parametrize("name", ["three groups, covariate", "everything"])
-def test_with_covariates_the_joint_tests_are_walds(name):
+def test_a_terms_joint_test_is_walds(name):
     fit, _, covariance = both(name)
-    for test, term in ((fit.equality_test(), "beta"), (fit.term_tests()["age"], "age")):
-        chosen = [fit.parameters.index(f"{term}[{label}]") for label in "BC"]
-        assert_quadratic_test(test, fit.theta[chosen], covariance[np.ix_(chosen, chosen)], degrees(name))
+    chosen = [fit.parameters.index(f"age[{label}]") for label in "BC"]
+    assert_quadratic_test(fit.term_tests()["age"], fit.theta[chosen], covariance[np.ix_(chosen, chosen)], degrees(name))
 
 
 @pytest.mark.parametrize("name", ["three groups", "three groups, covariate", "everything"])
@@ -175,8 +174,6 @@ def test_pairs_get_the_difference_of_their_slopes_and_holms_p_value(name):
         difference, variance = (second - first) @ fit.theta, (second - first) @ covariance @ (second - first)
         expected = stats.t.interval(0.9, degrees(name), difference, np.sqrt(variance))
         assert_allclose(tuple(pair.differences["beta"]), expected, atol=1e-6)
-        if name != "three groups":
-            assert_quadratic_test(pair.test, np.array([difference]), np.array([[variance]]), degrees(name))
     (a, holm_a), (b, holm_b), (c, holm_c) = sorted((pair.test.pvalue, pair.holm_pvalue) for pair in pairs)
     assert_allclose([holm_a, holm_b, holm_c], np.minimum([3 * a, max(3 * a, 2 * b), max(3 * a, 2 * b, c)], 1))
 
@@ -236,3 +233,37 @@ def test_counts_equal_repeated_rows_in_any_order_and_weights_have_no_scale(name)
     for one, other in (fits, [fit.bootstrap(20, rng=1) for fit in fits]):
         assert_allclose(one.covariance, other.covariance, rtol=1e-6)
         assert_allclose(one.confidence_interval().low, other.confidence_interval().low, rtol=1e-6)
+
+
+def test_over_strata_a_curve_is_known_only_as_far_as_in_all_of_them():
+    ends = {"east": 1.3, "north": 2.0, "west": 1.6}
+    time = TWO_GROUPS.time.clip(upper=TWO_GROUPS.site.map(ends))
+    rows = TWO_GROUPS.assign(time=time, event=TWO_GROUPS.event * (time == TWO_GROUPS.time))
+    fit = welcore.fit(samples_of(rows, strata="site"))
+    raw = SlowFit(rows, up_to(1.3), strata="site").cdfs([1.3])[0][0]
+    assert_allclose([each.tail_mass for each in fit.npmle], 1 - raw)
+    assert [each.resolved[1] for each in fit.spmle] == [1.3, 1.3]
+
+
+def loss(slow, theta):
+    return -slow.pooled @ np.log(np.maximum(slow.chances(theta)[slow.is_own], 1e-300))
+
+
+@pytest.mark.parametrize("name", ["covariate", "three groups, covariate", "everything"])
+def test_with_covariates_equality_is_the_ratio_scaled_as_walds_statistic_is(name):
+    fit, slow, _ = both(name)
+    covariance, hessian = slow.covariance(**split(ANALYSES[name][1])[1]), slow.hessian(slow.theta)
+    slopes = np.vstack((0 * slow.theta, np.eye(len(hessian))[["beta" in each for each in slow.names]]))
+    tests = {tuple(slow.labels): fit.equality_test()} | {
+        (each.first, each.second): each.test for each in fit.pairwise()
+    }
+    for labels, test in tests.items():
+        first, *others = slow.labels.searchsorted(labels)
+        contrasts = slopes[others] - slopes[first]
+        free = linalg.null_space(contrasts)
+        null = optimize.root(lambda u, free=free: slow.score(free @ u) @ free, 0 * free[0], tol=1e-13).x
+        ratio, distance = 2 * (loss(slow, free @ null) - loss(slow, slow.theta)), contrasts @ slow.theta
+        naive = distance @ np.linalg.solve(contrasts @ np.linalg.solve(hessian, contrasts.T), distance)
+        assert_quadratic_test(
+            test, distance * np.sqrt(ratio / naive), contrasts @ covariance @ contrasts.T, degrees(name)
+        )

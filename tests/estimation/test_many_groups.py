@@ -127,3 +127,28 @@ def test_groups_that_are_observed_on_separate_ranges_are_named():
     late = [Sample.left_censored([5, 6, 7, 8], [0, 1, 1, 1], counts=c) for c in ([9, 3, 4, 5], [12, 5, 4, 2])]
     with pytest.raises(NotIdentifiedError, match=r"do not overlap.*c, d on one side and a, b on"):
         welcore.fit(dict(zip("abcd", early + late, strict=True)))
+
+
+def test_equality_looks_at_every_term_of_the_richest_model():
+    samples = on_values([1, 2, 3], {"a": [8, 4, 4], "b": [8, 8, 16], "c": [5, 20, 5]})
+    fit = welcore.fit(samples, model={"b": "logistic", "c": welcore.model("logistic", basis="quadratic")})
+    assert [test.degrees_of_freedom for test in (fit.equality_test(), *(each.test for each in fit.pairwise()))] == [
+        4,
+        1,
+        2,
+        2,
+    ]
+
+
+def test_the_worst_group_is_judged_against_its_own_noise():
+    rng = np.random.default_rng(1)
+    samples = {
+        "a": rng.exponential(1, 3000),
+        "b": rng.gamma(1.3, 1, 1500),
+        "c": rng.exponential(1, 12),
+        "d": rng.exponential(1, 4000),
+    }
+    bootstrap = welcore.fit(samples).bootstrap(99, rng=1)
+    fit, x = bootstrap.fit, np.linspace(0, 5, 500)
+    assert np.argmax([np.abs(a.cdf(x) - b.cdf(x)).max() for a, b in zip(fit.npmle, fit.spmle, strict=True)]) == 2
+    assert bootstrap.goodness_of_fit().worst == "b"

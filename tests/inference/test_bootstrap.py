@@ -136,3 +136,20 @@ def test_intervals_for_theta_follow_from_the_resamples(level, rank):
 def test_a_bad_argument_is_named(call, argument):
     with pytest.raises(DataError, match=argument):
         call(welcore.fit(welcore.load_example("kyphosis")))
+
+
+def test_groups_and_batches_are_drawn_independently():
+    # Only groups of one size could share their draws.
+    samples = [Sample.complete(np.arange(20.0) + shift) for shift in (0, 0.5, 1)]
+    means = np.array([[each.left.mean() for each in drawn] for drawn in recorded_bootstrap(samples, 600, 1)[1]])
+    assert np.abs(np.corrcoef(means.T) - np.eye(3)).max() < 0.15
+    assert len(np.unique(means, axis=0)) > 590
+
+
+@pytest.mark.filterwarnings("ignore::welcore.WelcoreWarning")
+def test_resamples_with_no_solution_still_count_in_the_test_of_equality():
+    samples = Sample.complete([1, 2, 2.5, 4]), Sample.complete([3, 5, 6, 7, 9])
+    bootstrap, resamples = recorded_bootstrap(samples, 99, 1)
+    assert bootstrap.n_failed > 20
+    variance = np.var([second.left.mean() - first.left.mean() for first, second in resamples], ddof=1)
+    assert_allclose(bootstrap.equality_test().statistic, (6 - 2.375) ** 2 / variance)

@@ -100,3 +100,24 @@ def test_a_mean_allows_for_mass_before_the_first_visit():
     with pytest.warns(WelcoreWarning, match="do not say where"):
         low, high = welcore.fit(*samples).bootstrap(99, rng=1).mean_interval(upto=3)
     assert low < TRUTH[0].cdf(3) < high
+
+
+def test_a_difference_of_means_sets_each_groups_least_against_the_others_greatest():
+    tables = (Sample([0, 10], [10, 20], counts=counts) for counts in ([70_000, 30_000], [16_000, 24_000]))
+    with pytest.warns(WelcoreWarning, match="anywhere from -7 to 13"):
+        interval = welcore.fit(*tables).bootstrap(99, rng=1).mean_interval(sample="difference")
+    assert_allclose(tuple(interval), (-7, 13), atol=0.1)
+
+
+def test_below_all_values_the_upper_limit_is_wilsons_for_no_successes():
+    result = welcore.fit(np.arange(1, 41), np.arange(5, 30)).bootstrap(20, rng=1)
+    for group, n in enumerate((40, 25)):
+        expected = stats.binomtest(0, n).proportion_ci(0.9, "wilson")
+        assert_allclose(tuple(result.cdf_interval(0.9, x=0, sample=group)), expected, atol=1e-12)
+
+
+def test_a_band_stops_where_fewer_than_ten_subjects_remain_on_a_censored_side():
+    values = np.arange(1.0, 81)
+    sample = Sample.doubly_censored(values, np.select([values % 20 == 3, values % 20 == 15], [3, 2], 1))
+    band = welcore.fit(sample, np.arange(0.5, 90, 2)).bootstrap(20, rng=1).band()
+    assert (band.x[0], band.x[-1]) == (10, 71)

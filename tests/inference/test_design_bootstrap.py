@@ -27,7 +27,9 @@ def recorded(n_resamples, rows=ROWS, window=(0, END), **roles):
     """
     samples = samples_of(rows, **roles)
     recorder = Recorder(samples["A"])
-    bootstrap = welcore.fit(samples, provider=recorder, window=window).bootstrap(n_resamples, rng=1)
+    bootstrap = welcore.fit(samples, provider=recorder, window=window, estimator="weighted").bootstrap(
+        n_resamples, rng=1
+    )
     counts = pd.concat(pd.DataFrame(batch.T, index=sample.left) for sample, batch in recorder.batches)
     return bootstrap, counts.loc[rows.time].set_axis(rows.index)
 
@@ -119,7 +121,9 @@ def test_each_resample_of_a_survey_has_an_adaptive_window_of_its_own(covariates)
     bootstrap, counts = recorded(15, rows, "adaptive", covariates=covariates, **DESIGN)
     assert bootstrap.fit.window.tapered
     for theta, weight in zip(bootstrap.theta, rao_wu_weights(counts.div(ROWS.weight, axis=0)), strict=True):
-        plain = welcore.fit(samples_of(rows.assign(weight=weight)[weight > 0], covariates, weights="weight"))
+        plain = welcore.fit(
+            samples_of(rows.assign(weight=weight)[weight > 0], covariates, weights="weight"), estimator="weighted"
+        )
         assert_allclose(theta, plain.theta, rtol=1e-6)
 
 
@@ -159,3 +163,49 @@ def test_in_large_samples_the_closed_forms_agree_with_the_bootstrap(roles):
         assert_allclose(bootstrap.equality_test().statistic, fit.equality_test().statistic, rtol=2 * tolerance)
     if "strata" in roles:
         assert_allclose(bootstrap.homogeneity_test().statistic, fit.homogeneity_test().statistic, rtol=2 * tolerance)
+
+
+def test_without_design_strata_one_cluster_fewer_is_drawn_too():
+    _, counts = recorded(50, clusters="psu")
+    own = ROWS.group == "B"
+    drawn = counts[own].groupby(ROWS.psu[own]).mean()
+    shares = 5 * drawn / drawn.sum()
+    assert_allclose(shares, shares.round(), atol=1e-9)
+
+
+def test_a_surveys_bands_and_quantiles_widen_as_t_widens_the_normal():
+    bootstrap, t = survey_bootstrap()[0], stats.t.ppf(0.9, 12)
+    x, fitted = np.sort(ROWS.time), bootstrap.fit.spmle[1]
+    curves = np.array([each.cdfs(x)[1][:, 1] for each in slow_fits()])
+    rank = int(100 * stats.norm.sf(t))
+    assert rank == 8
+    interval = bootstrap.quantile_interval(0.8, p=0.3, sample="B")
+    assert_allclose(tuple(interval), np.sort(x[(curves >= 0.3).argmax(axis=1)])[[rank - 1, -rank]])
+
+    band = bootstrap.band(0.8, "B")
+    inside = (x >= band.x[0]) & (x <= band.x[-1])
+    deviations = (curves - fitted.cdf(x))[:, inside]
+    scale = deviations.std(axis=0, ddof=1) + deviations.std(axis=0, ddof=1).max() / 2
+    multiple = np.sort((np.abs(deviations) / scale).max(axis=1))[79] * t / stats.norm.ppf(0.9)
+    step = np.sqrt((np.diff(deviations) ** 2).sum() / deviations.size)
+    assert_allclose(band.low[-1], (fitted.cdf(x[inside]) - multiple * scale - step).max(), atol=1e-6)
+
+
+def test_curves_over_strata_weigh_each_stratum_by_its_size():
+    bootstrap, counts = recorded(12, strata="site")
+    fits = [SlowFit(ROWS.assign(weight=counts[b]), up_to(END), (), "site", "weight") for b in counts]
+    error = np.std([fit.cdfs([0.9])[1][0] for fit in fits], axis=0, ddof=1)
+    assert_allclose([bootstrap.cdf_interval(x=0.9, sample=label).standard_error for label in "ABC"], error, rtol=1e-5)
+
+
+@pytest.mark.parametrize("absent", ["A", "B"])
+def test_a_resample_that_misses_a_group_in_one_stratum_is_fitted_on_the_rest(absent):
+    lone = ROWS[(ROWS.group == absent) & (ROWS.site == "east") & (ROWS.event == 1) & (ROWS.time < 1)].index[0]
+    hidden = (ROWS.group == absent) & (ROWS.site == "east") & (ROWS.index != lone)
+    rows = ROWS.assign(event=ROWS.event.mask(hidden, 0), time=ROWS.time.mask(hidden, ROWS.time + 9))
+    bootstrap, counts = recorded(12, rows, strata="site")
+    b = np.flatnonzero(counts.loc[lone] == 0)[0]
+    slow = SlowFit(rows.assign(weight=counts[b]), up_to(END), (), "site", "weight")
+    slopes = ["beta[B]", "beta[C]"]
+    found = [bootstrap.theta[b, bootstrap.parameters.index(name)] for name in slopes]
+    assert_allclose(found, [slow.theta[slow.names.index(name)] for name in slopes], rtol=1e-4)

@@ -97,3 +97,36 @@ def test_equality_keeps_its_size_when_the_visits_cover_unequal_ranges():
             except welcore.NotIdentifiedError:
                 continue
     assert stats.binomtest(int(rejected), 400, 0.05).pvalue > 0.01
+
+
+class OddsRatio:
+    name, parameters, start, bounds = "odds-ratio", ("alpha", "ratio"), (0.0, 2.0), ((-np.inf, np.inf), (0.5, np.inf))
+
+    def log_phi(self, x, theta):
+        return theta[0] + np.log(theta[1]) * x
+
+    def h1(self, theta):
+        return [[1, 0], [0, 1 / theta[1]]]
+
+    def h2(self, x):
+        return x
+
+
+def test_a_slope_is_tested_against_its_value_under_equality_on_its_unbounded_scale():
+    table = Sample.complete([0, 1], counts=[60, 20]), Sample.complete([0, 1], counts=[20, 30])
+    error = np.sqrt(1 / 60 + 1 / 20 + 1 / 20 + 1 / 30) * 4.5 / (4.5 - 0.5)
+    assert_allclose(welcore.fit(*table, model=OddsRatio()).pvalue[1], 2 * stats.norm.sf(np.log(4 / 0.5) / error))
+
+
+@pytest.mark.parametrize(("left_out", "degrees"), [(2, 1), (12, 2)])
+def test_the_mass_left_out_is_compared_only_where_it_is_clearly_more_than_none(left_out, degrees):
+    counts = [50, 40, left_out], [45, 70, left_out]
+    fit = welcore.fit(*(Sample([1, 2, 2], [1, 2, np.inf], counts=each) for each in counts))
+    assert fit.equality_test().degrees_of_freedom == degrees
+
+
+def test_a_mass_left_out_of_the_reference_alone_is_compared_too():
+    counts = [50, 40, 30], [45, 70, 0], [30, 30, 0]
+    fit = welcore.fit(*(Sample([1, 2, 2], [1, 2, np.inf], counts=each) for each in counts), window=(0, 2))
+    assert fit.equality_test().degrees_of_freedom == 3
+    assert fit.equality_test().pvalue < 1e-6

@@ -7,7 +7,7 @@ import pytest
 from designs import RELEASED, tilted_pair
 from numpy.testing import assert_allclose
 from resamples import recorded_bootstrap
-from scipy import stats
+from scipy import special, stats
 
 import welcore
 
@@ -19,11 +19,12 @@ LEVELS = pytest.mark.parametrize("level", [0.6, 0.9])
 
 
 @cache
-def refitted(scheme, n=SIZES[0]):
+def refitted(scheme, n=SIZES[0], basis="linear"):
     """The samples, their bootstrap, and a plain fit to each resample."""
     samples = tilted_pair(n, scheme, np.random.default_rng(1))
-    bootstrap, resamples = recorded_bootstrap(samples, RESAMPLES, 1, **RELEASED)
-    return samples, bootstrap, [welcore.fit(*pair, **RELEASED) for pair in resamples]
+    options = {"model": welcore.model("logistic", basis=basis), **RELEASED}
+    bootstrap, resamples = recorded_bootstrap(samples, RESAMPLES, 1, **options)
+    return samples, bootstrap, [welcore.fit(*pair, **options) for pair in resamples]
 
 
 def ends_of(samples):
@@ -143,9 +144,12 @@ def test_with_scattered_visits_the_interval_is_the_sandwich_of_the_resamples_equ
     assert_allclose(tuple(bootstrap.confidence_interval(0.8)), stats.norm.interval(0.8, fit.theta, error), rtol=1e-5)
 
 
-@SCATTERED
-def test_the_added_terms_score_allows_for_twice_the_resamples_bias(scheme):
-    samples, bootstrap, fits = refitted(scheme, 300)
+@pytest.mark.parametrize(
+    ("scheme", "basis", "degree"),
+    [("current-status", "linear", 2), ("interval", "linear", 2), ("interval", "quadratic", 3)],
+)
+def test_the_added_terms_score_allows_for_twice_the_resamples_bias(scheme, basis, degree):
+    samples, bootstrap, fits = refitted(scheme, 300, basis)
     atoms = bootstrap.fit.spmle[0].atoms
     first, last = atoms[bootstrap.fit.window.weight(atoms) > 0][[0, -1]]
     ends = np.concatenate([[first, last], *(end for sample in samples for end in (sample.left, sample.right))])
@@ -154,9 +158,9 @@ def test_the_added_terms_score_allows_for_twice_the_resamples_bias(scheme):
     knots = ranks.searchsorted(np.linspace(0, ranks[-1], 17))
 
     def score(fit):
-        """∫ P₂(2·rank − 1) d(F̂ − F̃), which is proportional to the added term's side of (3.10)."""
+        """∫ P(2·rank − 1) d(F̂ − F̃) for Legendre's P, which is proportional to the added term's side of (3.10)."""
         raw, fitted = (
-            each.masses @ (1.5 * np.interp(each.atoms, ends[knots], 2 * ranks[knots] - 1) ** 2 - 0.5)
+            each.masses @ special.eval_legendre(degree, np.interp(each.atoms, ends[knots], 2 * ranks[knots] - 1))
             for each in (fit.npmle[0], fit.spmle[0])
         )
         return raw - fitted

@@ -83,3 +83,15 @@ def test_the_chi_squared_tail_is_scipys(degrees):
     for power in (1, 1.3, 2):
         test = welcore.fit(rng.random(300), rng.random(500) ** power, model=model).equality_test()
         assert_allclose(test.pvalue, stats.chi2.sf(test.statistic, degrees))
+
+
+def test_a_positive_parameter_has_its_interval_on_the_log_scale():
+    # In exact proportion, with θ = 1/2. Each sample's term of (3.10) takes two values, so its variance is binomial.
+    x, controls, cases = np.array([1, 3]), np.array([20, 20]), np.array([15, 45])
+    fit = welcore.fit(Sample.complete(x, counts=controls), Sample.complete(x, counts=cases), model="length-biased")
+    chance = cases / (controls + cases)
+    spread = np.ptp(chance) ** 2 * (40 * 1 / 4 + 60 * 3 / 16)
+    error = np.sqrt(spread) / ((controls + cases) @ (chance * (1 - chance)))
+    interval = fit.confidence_interval(0.8)
+    assert_allclose([fit.standard_error, interval.standard_error], 0.5 * error)
+    assert_allclose(np.ravel(tuple(interval)), 0.5 * np.exp(stats.norm.interval(0.8, 0, error)))
