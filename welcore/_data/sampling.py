@@ -15,13 +15,15 @@ class Sampling(Frozen):
     """A unit is what was drawn: a cluster, or else a subject.
 
     `units` counts them in each design stratum. It is None where subjects were drawn from each group on its own.
-    `cluster_strata` is each cluster's design stratum, and None without clusters.
+    `cluster_strata` is each cluster's design stratum, and None without clusters. `fewest_clusters` is the least
+    number of clusters that any group has subjects in.
     """
 
     weighted: bool = False
     units: Ints | None = None
     cluster_strata: Ints | None = None
     has_design_strata: bool = False
+    fewest_clusters: float = np.inf
 
     @property
     def is_simple(self) -> bool:
@@ -37,10 +39,13 @@ class Sampling(Frozen):
 
     @property
     def degrees_of_freedom(self) -> float:
-        return np.inf if self.units is None else float(self.units.sum() - len(self.units))
+        """Units less design strata. A group in few clusters leaves no more than two such groups would have."""
+        if self.units is None:
+            return np.inf
+        return float(min(self.units.sum() - len(self.units), 2 * (self.fewest_clusters - 1)))
 
 
-def sampling_of(samples: Sequence[Sample]) -> tuple[Sampling, list[Ints | None]]:
+def sampling_of(groups: Sequence[str], samples: Sequence[Sample]) -> tuple[Sampling, list[Ints | None]]:
     """The design, and for each sample's rows the number of their cluster, or else of their design stratum."""
     first = samples[0]
     weighted, stratified = first.weights is not None, first.design_strata is not None
@@ -62,7 +67,20 @@ def sampling_of(samples: Sequence[Sample]) -> tuple[Sampling, list[Ints | None]]
     if units.min() < 2:
         raise DataError(_lonely(first, labels[units.argmin()]))
     splits = np.cumsum([len(sample.left) for sample in samples])[:-1]
-    return Sampling(weighted, units, cluster_strata, stratified), list(np.split(codes, splits))
+    own = list(np.split(codes, splits))
+    fewest = np.inf if cluster_strata is None else _fewest_clusters(groups, samples, own)
+    return Sampling(weighted, units, cluster_strata, stratified, fewest), list(own)
+
+
+def _fewest_clusters(groups: Sequence[str], samples: Sequence[Sample], clusters: Sequence[Ints]) -> int:
+    pairs = zip(samples, clusters, strict=True)
+    counts = [len(np.unique(own if sample.weights is None else own[sample.weights > 0])) for sample, own in pairs]
+    if min(counts) < 2:
+        raise DataError(
+            f"{column_of(samples[0], 'clusters')}: all of {groups[counts.index(1)]} is in one cluster, so that group's "
+            "effect cannot be told from its cluster's"
+        )
+    return min(counts)
 
 
 def _numbered(samples: Sequence[Sample], role: str) -> tuple[list[str], Ints]:

@@ -16,7 +16,9 @@ from welcore._data.ties import settle
 
 MAX_GROUPS = 50
 # An intercept for every m subjects inflates the slopes by about m / (m − 1).
+# Censoring, which gives each stratum its own window too, makes that some four times as much.
 _LEAST_MEAN_STRATUM = 10
+_MANY_STRATA, _LEAST_MEAN_CENSORED_STRATUM = 10, 20
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -70,7 +72,7 @@ class Study(Frozen):
         require_few_groups(len(labels))
         _require_same_roles(labels, samples)
         samples = settle(samples)
-        sampling, units = sampling_of(samples)
+        sampling, units = sampling_of(labels, samples)
         wholes = [
             Part(group, 0, label, sample, np.empty((len(sample.left), 0)), sample.weights, units[group])
             for group, (label, sample) in enumerate(zip(labels, samples, strict=True))
@@ -150,10 +152,12 @@ def _cut(wholes: list[Part]) -> tuple[tuple[str, ...], list[Part]]:
     columns = [np.asarray(whole.sample.strata) for whole in wholes]
     strata = tuple(sorted_levels(np.unique(np.concatenate(columns)).tolist()))
     heading, mean = column_of(wholes[0].sample, "strata"), sum(whole.sample.n for whole in wholes) / len(strata)
-    if len(strata) > 1 and mean < _LEAST_MEAN_STRATUM:
+    censored = any(whole.sample.scheme != "complete" for whole in wholes)
+    least = _LEAST_MEAN_CENSORED_STRATUM if censored and len(strata) >= _MANY_STRATA else _LEAST_MEAN_STRATUM
+    if len(strata) > 1 and mean < least:
         raise DataError(
             f"{heading}: the {len(strata):,} strata have only {mean:.2g} subjects each on average, and need "
-            f"{_LEAST_MEAN_STRATUM}. An intercept for every small stratum inflates the slopes, to twice their size "
+            f"{least}. An intercept for every small stratum inflates the slopes, to twice their size "
             "in matched pairs. Merge the strata, or adjust for what they were matched on as covariates, "
             "with the matched sets as clusters"
         )

@@ -15,6 +15,8 @@ _FEW_RESAMPLES = 99
 _FAILURES_THAT_MATTER = 0.01
 # A bias of this many standard errors takes a 95% interval's coverage down to 93%.
 _BIAS_THAT_MATTERS = 0.4
+# How much more small strata inflate the slopes with censored values than with exact ones.
+_CENSORED_INFLATION = 4
 
 
 def study_notes(estimate: Estimate, standard_error: Floats) -> list[str]:
@@ -40,12 +42,14 @@ def weightless_note(count: int) -> str:
 def _small_strata_notes(estimate: Estimate, standard_error: Floats) -> list[str]:
     study = estimate.study
     inflation = (study.n_strata - 1) / (study.n - study.n_strata)
+    if any(whole.sample.scheme != "complete" for whole in study.wholes):
+        inflation *= _CENSORED_INFLATION
     is_slope = np.array([entry.role != "intercept" for entry in estimate.parameters.entries])
     if not (inflation * np.abs(estimate.theta) > _BIAS_THAT_MATTERS * standard_error)[is_slope].any():
         return []
     return [
         f"With {study.n_strata} strata of about {study.n / study.n_strata:.0f} subjects, the slopes are likely to be "
-        f"{inflation:.0%} or more too large, which the intervals do not allow for. Merge similar strata."
+        f"some {inflation:.0%} too large, which the intervals do not allow for. Merge similar strata."
     ]
 
 
