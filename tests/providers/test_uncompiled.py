@@ -49,8 +49,10 @@ def test_hard_shapes(assert_same_digits, shape, rows):
 
 def test_isotonic_regression(assert_same_digits):
     rng = np.random.default_rng(3)
-    for rows in 20, 300:
+    for rows in 20, 400, 3_000:
         assert_same_digits(censor(rng.exponential(1, rows), "current-status", rng), rng, _closed_forms.Isotonic())
+    for points in range(2, 200, 5):
+        assert_same_digits(on_a_grid("current-status", rng, 400, points, most=points), rng, _closed_forms.Isotonic())
 
 
 def test_a_sample_large_enough_for_local_repairs_of_a_step(assert_same_digits):

@@ -23,7 +23,7 @@ def row_name(index: int) -> str:
 
 def refuse_rows(bad: Bools, name: str, values: NDArray[Any], problem: str) -> None:
     """Raise for the first bad row, if there is one."""
-    if bad.any():
+    if np.count_nonzero(bad):
         where = np.argwhere(bad)
         others = f" ({len(where)} such values in all)" if len(where) > 1 else ""
         value = values[tuple(where[0])]
@@ -98,6 +98,7 @@ def warn_of_indexes(**columns: object) -> None:
     named = [
         item
         for name, column in columns.items()
+        if column is not None and type(column) is not np.ndarray
         for item in (column if isinstance(column, dict) else {name: column}).items()
     ]
     indexed: list[tuple[str, Any]] = [(name, column) for name, column in named if hasattr(type(column), "iloc")]

@@ -401,7 +401,7 @@ def _column(values: Any, name: str, length: int | None = None) -> Floats:
 
 
 def _require(holds: Any, rule: str) -> None:
-    if not holds.all():
+    if np.count_nonzero(holds) < len(holds):
         raise InvalidDistributionError(f"{rule}, which fails at index {holds.argmin()}")
 
 

@@ -5,6 +5,8 @@ import numpy as np
 
 from welcore._data.frozen import Floats, Frozen, Ints
 
+_LONG = 2_000
+
 
 @attrs.frozen(slots=False, eq=False)
 class Ranks(Frozen):
@@ -20,11 +22,13 @@ class Ranks(Frozen):
 
 
 def rank_rows(left: Floats, right: Floats) -> Ranks:
-    exact = left == right
-    with_left = ((left > -np.inf) & ~exact).nonzero()[0]
-    with_right = (right < np.inf).nonzero()[0]
-    values, positions = sort_distinct(np.concatenate((left[with_left], right[with_right])))
+    has_left, has_right, exact = left > -np.inf, right < np.inf, left == right
+    if not np.count_nonzero((has_left == has_right) != exact):  # each row has one value
+        values, positions = sort_distinct(np.where(has_right, right, left))
+        return Ranks(values, (positions + ~has_right) * has_left, np.maximum(positions, len(values) * ~has_right))
 
+    with_left, with_right = (has_left & ~exact).nonzero()[0], has_right.nonzero()[0]
+    values, positions = sort_distinct(np.concatenate((left[with_left], right[with_right])))
     last = np.full(len(right), len(values))
     last[with_right] = positions[len(with_left) :]
     first = last * exact
@@ -33,15 +37,38 @@ def rank_rows(left: Floats, right: Floats) -> Ranks:
 
 
 def sort_distinct(ends: Floats) -> tuple[Floats, Ints]:
-    """`np.unique` with the inverse, at a fraction of its overhead on small arrays."""
-    order = ends.argsort()
-    ordered = ends[order]
-    fresh = np.empty(len(ends), dtype=np.bool_)
-    fresh[:1] = True
-    np.not_equal(ordered[1:], ordered[:-1], out=fresh[1:])
+    """`np.unique` with the inverse, in a fraction of its time."""
+    order, ordered = sort_with_order(ends)
+    fresh = ordered[1:] != ordered[:-1]
     positions = np.empty(len(ends), dtype=np.int64)
-    if fresh.all():
+    if np.count_nonzero(fresh) == len(fresh):
         positions[order] = np.arange(len(ends))
         return ordered, positions
+    fresh = np.concatenate(([True], fresh))
     positions[order] = fresh.cumsum() - 1
-    return ordered[fresh], positions
+    return ordered.compress(fresh), positions
+
+
+def sort_with_order(values: Floats) -> tuple[Ints, Floats]:
+    """`argsort`, and the sorted values.
+
+    Sorting alone is several times as quick on long arrays, so each value carries its index in its last bits. The few
+    values that differ only in those bits are then put in order.
+    """
+    if len(values) < _LONG or values.dtype != np.float64:
+        order = values.argsort()
+        return order, values[order]
+    index_bits = (1 << len(values).bit_length()) - 1
+    bits = values.view(np.int64)
+    order = bits >> 63
+    order &= 2**63 - 1
+    order ^= bits  # negative numbers now increase with their bits too
+    order &= ~index_bits
+    order |= np.arange(len(values))
+    order.sort()
+    order &= index_bits
+    ordered = values.take(order)
+    if misplaced := np.count_nonzero(ordered[1:] < ordered[:-1]):
+        mended = ordered.argsort(kind="stable" if 100 * misplaced < len(values) else None)
+        return order.take(mended), ordered.take(mended)
+    return order, ordered

@@ -134,7 +134,8 @@ class Sample(Frozen):
             refuse_rows(~(right > -np.inf), "right", right, "but must be a number, or inf for an open end")
 
         kinds = row_kinds(left, right)
-        refuse_rows((left > right) & (kinds != EXACT), "left", left, "which is above right: the ends are reversed")
+        if np.count_nonzero(backwards := left > right):
+            refuse_rows(backwards & (kinds != EXACT), "left", left, "which is above right: the ends are reversed")
         if counts is None:
             counts, n = np.ones(len(left), dtype=np.int64), len(left)
         else:

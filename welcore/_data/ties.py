@@ -24,7 +24,7 @@ def settle(samples: Sequence[Sample]) -> list[Sample]:
         values = np.sort(np.concatenate([sample.ranks.values for sample in samples]))
     steps = values[1:] - values[:-1]
     tied = steps <= TIE_TOLERANCE * np.abs(values[1:])
-    if tied.any() and steps[tied].any():
+    if np.count_nonzero(tied) and steps[tied].any():
         # The smallest stands for its ties, so that a cdf read at any of them includes their step.
         kept = values[np.concatenate(([True], ~tied))]
         samples = [
@@ -46,7 +46,7 @@ def _round_down(ends: Floats, kept: Floats) -> Floats:
 
 
 def _close_ends(sample: Sample) -> Sample:
-    if not sample.right_open.any():
+    if not np.count_nonzero(sample.right_open):
         return altered(sample, _settled=True)
     moved = sample.right_open & (sample.right < np.inf)
     right = np.where(moved, np.nextafter(sample.right, -np.inf), sample.right)

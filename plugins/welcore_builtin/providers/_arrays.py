@@ -36,6 +36,10 @@ class Found(NamedTuple):
         room = resamples * most_atoms + 1  # a loop without branches writes one place ahead
         return cls(np.empty(resamples, np.int64), np.empty(room, np.uint32), np.empty(room))
 
+    def to_distribution(self, sample: Sample) -> Distribution:
+        """The first resample's."""
+        return as_distribution(sample, self.positions[: self.atoms[0]], self.masses[: self.atoms[0]])
+
     def to_batch(self, sample: Sample) -> DistributionBatch:
         """On the positions that some resample uses. A resample with no atoms has failed, and gets a row of NaN."""
         positions = self.positions[: self.atoms.sum()].astype(np.int64)
@@ -70,11 +74,12 @@ def without_unused(positions: Ints, masses: Floats) -> tuple[Ints, Floats]:
 
 def as_distribution(sample: Sample, positions: Ints | Indices, masses: Floats) -> Distribution:
     """As `as_batch`, for one set of masses. Those that are 0 are left out."""
-    values, held = sample.ranks.values, (masses != 0).nonzero()[0]
-    tail_mass = 0.0
-    if len(held) and positions[held[-1]] == len(values):
-        held, tail_mass = held[:-1], masses[held[-1]]
-    return Distribution(values.take(positions.take(held)), masses.take(held), tail_mass=tail_mass)
+    values, tail_mass = sample.ranks.values, 0.0
+    if positions[-1] == len(values):
+        positions, masses, tail_mass = positions[:-1], masses[:-1], masses[-1]
+    if np.count_nonzero(masses) < len(masses):
+        positions, masses = positions[masses != 0], masses[masses != 0]
+    return Distribution(values.take(positions), masses, tail_mass=tail_mass)
 
 
 def tally(counts: Counts, slots: Ints, size: int) -> Floats:

@@ -1,14 +1,18 @@
 """The schemes whose NPMLE is a formula: complete, right-censored, left-censored and current-status data."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from welcore import Distribution, DistributionBatch, Sample
 from welcore_builtin.providers._arrays import (
     Bools,
     Counts,
     Floats,
+    Found,
     Ints,
     as_batch,
     as_distribution,
@@ -25,6 +29,9 @@ _POOLING = Runner(pooling)
 _EQUAL_ODDS = 1e-13
 # Up to this total, products of whole counts are exact in floating point.
 _EXACT_TOTAL = 2**26
+# SciPy's regression gives the kernel's digits. It is quicker than plain Python on more than a few rows, and on many
+# rows nearly as quick as machine code.
+_FEW_ROWS, _MANY_ROWS = 300, 20_000
 
 
 class ClosedForm(ABC):
@@ -91,15 +98,20 @@ class Isotonic(ClosedForm):
     name = "isotonic"
     schemes = ("current-status",)
 
+    def npmle(self, sample: Sample) -> Distribution:
+        rows = len(sample.left)
+        if rows <= _MANY_ROWS and sample.counts.dtype.kind == "i" and sample.n <= _EXACT_TOTAL:
+            run = _POOLING.for_work(1, rows)
+            if _POOLING.is_compiled or rows <= _FEW_ROWS:
+                return _pool(run, sample, sample.counts[None]).to_distribution(sample)
+        return super().npmle(sample)
+
     def npmle_batch(self, sample: Sample, counts: Counts, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)
         whole = counts.astype(np.int64, copy=False) if counts.sum(axis=1).max() <= _EXACT_TOTAL else None
         if whole is None or (whole is not counts and (whole != counts).any()):
             return super().npmle_batch(sample, counts, start)
-        found = pooling.launch(
-            _POOLING.for_work(*counts.shape), _status_slots(sample), whole, len(sample.ranks.values) + 1
-        )
-        return found.to_batch(sample)
+        return _pool(_POOLING.for_work(*whole.shape), sample, whole).to_batch(sample)
 
     def _masses(self, sample: Sample, counts: Counts) -> tuple[Ints, Floats]:
         size = len(sample.ranks.values) + 1
@@ -119,24 +131,31 @@ def _product_limit(
     first: Ints, event: Bools, counts: Counts, end: int, also: Ints | None = None
 ) -> tuple[Ints, Floats]:
     """Masses on the events' positions, on `also`, and on `end`, for rows that are at `first` or else from it on."""
-    # Slot 2j holds those who leave the risk set just before position j, and slot 2j + 1 its events.
-    leaving = tally(counts, 2 * first + event, 2 * end + 2)
-    is_atom: Bools = leaving[:, 1::2].max(axis=0) > 0
-    is_atom[end] = True
+    # Slots run from the far end, so that the last few at risk keep their digits and nobody is exactly 0.
+    # Slot 2(end − j) holds the events at position j, and the next slot those who leave the risk set just before them.
+    leaving = tally(counts, 2 * end + 1 - (2 * first + event), 2 * end + 2)
+    is_atom: Bools = (leaving[0, ::2] if len(counts) == 1 else leaving[:, ::2].max(axis=0)) > 0
+    is_atom[0] = True
     if also is not None:
-        is_atom[also] = True
-    positions = is_atom.nonzero()[0]
-    slots = 2 * positions + 1
-    events = leaving.take(slots, axis=1)
-    # Summed from the far end, so that the last few at risk keep their digits and nobody is exactly 0.
-    survivors = leaving[:, :0:-1].cumsum(axis=1).take(2 * end - slots[:-1], axis=1)
-    survivors += (survivors == 0) & (events[:, :-1] == 0)  # with nobody left, the hazard is 0
-    at_risk = survivors + events[:, :-1]
+        is_atom[end - also] = True
+    depths = is_atom.nonzero()[0][::-1]
+    slots = 2 * depths
+    masses = leaving.take(slots, axis=1)
+    survivors = leaving.cumsum(axis=1, out=leaving).take(slots[:-1] - 1, axis=1)
+    at_risk = survivors + masses[:, :-1]
+    if np.count_nonzero(at_risk[:, -1:]) < len(counts):  # with nobody left, the hazard is 0
+        survivors[at_risk == 0] = 1
+        at_risk[at_risk == 0] = 1
 
-    masses = np.ones(events.shape)
-    masses[:, :-1] = events[:, :-1] / at_risk
-    masses[:, 1:] *= (survivors / at_risk).cumprod(axis=1)
-    return positions, masses
+    masses[:, :-1] /= at_risk
+    masses[:, -1] = 1
+    survivors /= at_risk
+    masses[:, 1:] *= survivors.cumprod(axis=1, out=survivors)
+    return end - depths, masses
+
+
+def _pool(run: Callable[..., None], sample: Sample, counts: NDArray[Any]) -> Found:
+    return pooling.launch(run, _status_slots(sample), counts, len(sample.ranks.values) + 1)
 
 
 def _status_slots(sample: Sample) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from welcore import ConvergenceError, Distribution, DistributionBatch, Sample
-from welcore_builtin.providers._arrays import EVERY_SCHEME, Counts, Floats, Found, Ints, as_distribution, check_counts
+from welcore_builtin.providers._arrays import EVERY_SCHEME, Counts, Floats, Found, Ints, check_counts
 from welcore_builtin.providers._kernels import resamples
 from welcore_builtin.providers._loader import Runner
 
@@ -20,10 +20,9 @@ class Compiled:
 
     def npmle(self, sample: Sample) -> Distribution:
         found, gaps = _solve(sample, sample.counts[None], np.empty(0, dtype=np.int64), np.empty(0))
-        atoms = found.atoms[0]
-        if not atoms:
+        if not found.atoms[0]:
             raise ConvergenceError(f"Newton's method stopped at an optimality gap of {gaps[0]:.2g}")
-        return as_distribution(sample, found.positions[:atoms], found.masses[:atoms])
+        return found.to_distribution(sample)
 
     def npmle_batch(self, sample: Sample, counts: Counts, start: Distribution) -> DistributionBatch:
         check_counts(sample, counts)

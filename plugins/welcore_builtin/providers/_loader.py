@@ -21,8 +21,11 @@ from welcore import WelcoreWarning
 _ROWS_BEFORE_FETCHING = 1_500
 # Plain Python solves this many rows in about the time that compiling takes.
 _ROWS_BEFORE_COMPILING = 800_000
-# A batch is the start of a bootstrap, which by default solves about this many samples.
+# A batch, or more samples than a fit has, is the start of a bootstrap or a simulation: of about this many samples.
 _USUAL_BOOTSTRAP = 2_000
+_SAMPLES_IN_A_FIT = 8
+# Beyond this, a hard shape could keep plain Python busy for seconds on one sample.
+_LARGE_SAMPLE = 5_000
 _ROWS_PER_MARK = 10_000
 
 
@@ -33,9 +36,13 @@ class Runner:
         self._module = module
         self._lock = threading.Lock()
         self._chosen: Callable[..., None] | None = None  # for good
-        self._rows_solved = 0
+        self._rows_solved = self._samples_solved = 0
         self._has_looked = False
         self._tally: Path | None = None  # a file with a byte for each `_ROWS_PER_MARK` that any run solved uncompiled
+
+    @property
+    def is_compiled(self) -> bool:
+        return self._chosen not in (None, self._interpret)
 
     def for_work(self, resamples: int, rows: int) -> Callable[..., None]:
         if self._chosen is None:
@@ -49,7 +56,9 @@ class Runner:
             return None
         marks_before = self._rows_solved // _ROWS_PER_MARK
         self._rows_solved += resamples * rows
-        foreseen = max(self._rows_solved, rows * _USUAL_BOOTSTRAP if resamples > 1 else 0)
+        self._samples_solved += resamples
+        repeats = resamples > 1 or self._samples_solved > _SAMPLES_IN_A_FIT
+        foreseen = max(self._rows_solved, rows * _USUAL_BOOTSTRAP if repeats or rows > _LARGE_SAMPLE else 0)
         if wish == "always" or foreseen > _ROWS_BEFORE_COMPILING:
             return self._compile()
         if foreseen > _ROWS_BEFORE_FETCHING and not self._has_looked:
