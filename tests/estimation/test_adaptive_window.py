@@ -115,7 +115,7 @@ def test_the_lowest_limit_of_three_is_raised_to_the_second_lowest():
 def test_thinness_is_judged_against_the_samples_own_best():
     # Nothing is known of half of the subjects. Of the others, one in ten is followed beyond 2.5.
     hidden = Sample([-inf, 1, 2, 2.5, 3], [inf, 1, 2, inf, 3], counts=[100, 20, 20, 54, 6])
-    assert_allclose(welcore.fit(hidden, [1, 2, 2, 3]).window.weight([1, 3]), [1, 0.1 / THIN])
+    assert_allclose(welcore.fit(hidden, [1, 2, 2, 3]).window.weight([1, 3]), [1, (0.1 / THIN) ** 1.5])
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -123,7 +123,7 @@ def test_past_its_outermost_value_a_thin_sample_has_no_weight(sign):
     make = Sample.right_censored if sign > 0 else Sample.left_censored
     thin = make(sign * np.array([1, 2, 2.5, 3]), [1, 1, 0, 1], counts=[20, 20, 54, 6])
     window = welcore.fit(thin, sign * np.array([1, 2, 2, 3, 4])).window
-    assert_allclose(window.weight(sign * np.array([2, 3, 4])), [1, 0.1 / THIN, 0])
+    assert_allclose(window.weight(sign * np.array([2, 3, 4])), [1, (0.1 / THIN) ** 1.5, 0])
 
 
 def test_scattered_visits_keep_their_taper():
