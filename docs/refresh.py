@@ -1,53 +1,29 @@
-"""Redraw the manual's pictures and paste its output afresh: `python docs/refresh.py`.
+"""Paste the manual's output afresh, and redraw its pictures: `python docs/refresh.py [PAGE ...]`.
 
-In the worked analyses, a `text` block straight after a `python` block is what that block prints, and each PNG file
-that the code saves goes to docs/images. In the README, a `text` block straight after the line
-`<!-- output: welcore ... -->` is what that command prints.
+Each page runs as it does in the tests (see tests/doc_pages.py). A PNG file that its code saves goes to docs/images,
+if the page shows it.
 """
 
-import contextlib
-import io
-import re
-import shlex
+import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-import matplotlib
 from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
-PAGES = [DOCS / "case-control.md", DOCS / "biased-sampling.md"]
-README = DOCS.parent / "README.md"
-README_PICTURE = "welcore fit --example bilirubin-doubly --option basis=log --seed 1 --plot bilirubin.png"
-
-_CODE = re.compile(r"(```python\n(?P<code>.*?)```\n)(?P<output>\n```text\n.*?```\n)?", re.DOTALL)
-_COMMAND = re.compile(r"(<!-- output: (?P<command>welcore [^\n]*) -->\n)```text\n.*?```\n", re.DOTALL)
+RUNNER = DOCS.parent / "tests" / "doc_pages.py"
+PAGES = [*DOCS.parent.glob("*.md"), *DOCS.glob("*.md"), *DOCS.parent.glob("plugins/*/README.md")]
 
 
-def run(command):
-    arguments = [sys.executable, "-X", "utf8", "-m", *shlex.split(command)]
-    return subprocess.run(arguments, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
-
-
-def with_printed_output(text):
-    namespace = {}
-
-    def pasted(block):
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            exec(block["code"], namespace)
-        return f"{block[1]}\n```text\n{printed.getvalue()}```\n" if block["output"] else block[1]
-
-    return _CODE.sub(pasted, text)
-
-
-def with_command_output(text):
-    return _COMMAND.sub(lambda block: f"{block[1]}```text\n{run(block['command'])}```\n", text)
-
-
-def rewrite(page, refreshed):
-    page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+def refresh(page):
+    environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1"}
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, RUNNER, page, "--write"], cwd=folder, env=environment, check=True)
+        for picture in Path(folder).glob("*.png"):
+            if f"images/{picture.name}" in page.read_text(encoding="utf-8"):
+                keep_picture(picture)
 
 
 def keep_picture(picture):
@@ -57,17 +33,11 @@ def keep_picture(picture):
     small.save(DOCS / "images" / picture.name, optimize=True)
 
 
-def main():
-    matplotlib.use("agg")
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for page in PAGES:
-            rewrite(page, with_printed_output)
-        if _COMMAND.search(README.read_text(encoding="utf-8")):
-            rewrite(README, with_command_output)
-        run(README_PICTURE)
-        for picture in Path().glob("*.png"):
-            keep_picture(picture)
+def shows_output(page):
+    text = page.read_text(encoding="utf-8")
+    return "```text" in text or "images/" in text
 
 
 if __name__ == "__main__":
-    main()
+    for page in [Path(name).resolve() for name in sys.argv[1:]] or filter(shows_output, PAGES):
+        refresh(page)

@@ -1,4 +1,4 @@
-"""Run the code of one Markdown page, in the current folder: `python doc_pages.py PAGE`.
+"""Run the code of one Markdown page, in the current folder: `python doc_pages.py PAGE [--write]`.
 
 The `python` blocks share a namespace. In `sh` blocks, the lines that start with `welcore ` are run. A comment on the
 line before a block changes that:
@@ -6,10 +6,12 @@ line before a block changes that:
     <!-- test: skip -->          the block cannot run
     <!-- test: save PATH -->     the block is a file
     <!-- test: install PATH -->  first make the package at PATH, here or in the repository, an installed one
+    <!-- test: copy PATH -->     first copy the repository's file at PATH to here
     <!-- test: exit CODE -->     the commands end with this status
 
 A `text` block straight after a block that runs must be what that block prints. One that follows the line
-`<!-- output: welcore ... -->` must be what that command prints.
+`<!-- output: welcore ... -->` must be what that command prints. If its last line is `...`, it holds only the first
+paragraphs. With `--write`, such blocks are rewritten instead of checked.
 """
 
 import contextlib
@@ -19,6 +21,7 @@ import io
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -48,7 +51,7 @@ def blocks(text):
     last_end = 0
     for match in _BLOCK.finditer(text):
         action, _, argument = (match["mark"] or "").partition(" ")
-        if action not in ("", "skip", "save", "install", "exit"):
+        if action not in ("", "skip", "save", "install", "copy", "exit"):
             raise ValueError(f"unknown mark: {match['mark']}")
         line = text.count("\n", 0, match.start("code"))
         if match["command"]:
@@ -105,6 +108,8 @@ def run_block(block, page, namespace):
         return None
     if block.action == "install":
         install(Path(block.argument))
+    if block.action == "copy":
+        shutil.copy(REPOSITORY / block.argument, ".")
     if block.language == "python":
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             # Padded, so that a traceback shows the page's own lines.
@@ -119,18 +124,41 @@ def differences(shown, printed, place):
     return list(difflib.unified_diff(*lines, place, "printed", n=0, lineterm=""))
 
 
+def to_show(block, printed):
+    shown = block.code.strip().split("\n\n")
+    if shown[-1] != "..." or len(shown) == 1:
+        return printed
+    return "\n\n".join([*printed.rstrip("\n").split("\n\n")[: len(shown) - 1], "...\n"])
+
+
+def rewrite(page, outputs):
+    lines = page.read_text(encoding="utf-8").splitlines()
+    for block, printed in reversed(outputs):
+        lines[block.line : block.line + block.code.count("\n")] = [line.rstrip() for line in printed.splitlines()]
+    page.write_text("\n".join([*lines, ""]), encoding="utf-8", newline="\n")
+
+
 def run_page(page):
-    namespace, last_printed, stale = {"__name__": "__main__"}, None, []
+    """Each block that shows output, with what it should hold."""
+    namespace, last_printed, outputs = {"__name__": "__main__"}, None, []
     for block in blocks(page.read_text(encoding="utf-8")):
         printed = run_block(block, page, namespace)
         source = last_printed if block.follows_a_block and not block.action else printed
         if block.language == "text" and source is not None:
-            stale += differences(block.code, source, f"{page.name}, line {block.line}")
+            outputs.append((block, to_show(block, source)))
         last_printed = None if block.language == "text" else printed
+    return outputs
+
+
+def check(page, outputs):
+    stale = []
+    for block, printed in outputs:
+        stale += differences(block.code, printed, f"{page.name}, line {block.line}")
     if stale:
         raise SystemExit("\n".join([*stale, "The page shows other output than its code prints: run docs/refresh.py"]))
 
 
 if __name__ == "__main__":
     sys.path[0] = os.getcwd()
-    run_page(Path(sys.argv[1]))
+    page, finish = Path(sys.argv[1]), rewrite if "--write" in sys.argv else check
+    finish(page, run_page(page))

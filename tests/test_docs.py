@@ -21,10 +21,10 @@ def has_code(page):
     return any(block.language == "python" or doc_pages.commands(block) for block in found)
 
 
-def run(page, folder):
+def run(page, folder, *options):
     """In a process of its own, as a page may install a plugin."""
     return subprocess.run(
-        [sys.executable, doc_pages.__file__, str(page)],
+        [sys.executable, doc_pages.__file__, str(page), *options],
         cwd=folder,
         env=os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1"},
         stdin=subprocess.DEVNULL,
@@ -62,6 +62,8 @@ def test_the_links_of_a_page_lead_to_files(page):
         ("<!-- test: exit 2 -->\n```sh\nfalse\nwelcore --no-such-option\n```\n", True),
         ("```python\nprint(1 / 4)\n```\n\n```text\n0.25\n```\n", True),
         ("```python\nprint(1 / 4)\n```\n\n```text\n0.26\n```\n", False),
+        ("```python\nprint(1, 2, sep=2 * chr(10))\n```\n```text\n1\n\n...\n```\n", True),
+        ("```python\nprint(1, 2, sep=2 * chr(10))\n```\n```text\n2\n\n...\n```\n", False),
         ("```python\nx = 1\n```\n\n```text\n1\n```\n", False),
         ("```python\nprint(1 / 4)\n```\nA file:\n```text\n0.26\n```\n", True),
         ("```sh\nwelcore --version\n```\n```text\nwelcore 0\n```\n", False),
@@ -72,3 +74,11 @@ def test_the_runner_notices_what_fails(text, passes, tmp_path):
     page = tmp_path / "page.md"
     page.write_text(text)
     assert (run(page, tmp_path).returncode == 0) == passes
+
+
+def test_the_runner_rewrites_stale_output(tmp_path):
+    page = tmp_path / "page.md"
+    text = "```python\nprint(1, 2, sep=chr(10))\n```\n```text\n{}```\n```python\nprint(3)\n```\n```text\n{}```\n"
+    page.write_text(text.format("", "4\n5\n"))
+    run(page, tmp_path, "--write")
+    assert page.read_text() == text.format("1\n2\n", "3\n")
