@@ -107,8 +107,11 @@ class Curve:
         ]
         upper = np.minimum(np.maximum(atom_reaching(fitted, shifted), following), grid[column])
         upper[~reached.any(axis=1)] = np.inf
-        cell = fitted.atoms.searchsorted(upper)
-        return np.minimum(cells_and_tail(fitted)[1][cell], upper), upper
+        cell, starts = fitted.atoms.searchsorted(upper), cells_and_tail(fitted)[1]
+        lower = np.minimum(starts[cell], upper)
+        # Where groups were recorded differently, a later cell can reach back past this one, and its mass may lie there.
+        reach = np.minimum.accumulate(starts[::-1])[::-1][cell]
+        return np.clip(fitted.quantile_bounds(shifted)[0], np.minimum(reach, lower), lower), upper
 
     def resampled_mean_changes(self, upto: float) -> Floats:
         """A restricted mean is `upto` less the area under the cdf."""
