@@ -103,6 +103,21 @@ def test_the_cutoff_is_not_sought_past_one_group_s_follow_up():
     assert best.high == inf
 
 
+def test_a_maximum_where_few_are_followed_may_lie_anywhere_out_there():
+    """The best cut-off is 2 ln 2, which only 1 in 32 of the controls are followed to."""
+    rng = np.random.default_rng(1)
+    x, end = rng.exponential(1, 3000), rng.exponential(0.4, 3000)
+    result = bootstrap(Sample.right_censored(np.minimum(x, end), x <= end), rng.exponential(2, 2000), resamples=99)
+    low, high = result.cutoff_interval()
+    assert (low < 1, high) == (True, inf)
+
+
+def test_a_cutoff_is_not_placed_inside_one_group_s_bin():
+    controls, cases = normal(6000), np.ceil(normal(4000, 2))
+    best = bootstrap(controls, Sample(cases - 1, cases), resamples=49).cutoff_interval()
+    assert_allclose([best.estimate, best.derived["sensitivity"].estimate], [1, stats.norm.cdf(1)], atol=0.03)
+
+
 def test_with_more_groups_the_caller_names_them():
     result = bootstrap({"a": normal(900), "b": normal(500, 0.5), "c": normal(700, 2)}, resamples=99)
     for label, shift in ("b", 0.5), ("c", 2):

@@ -179,7 +179,9 @@ class Analysis(Frozen):
     @cached_property
     def curve_set(self) -> CurveSet:
         resamples, estimate, grid = self._require_resamples(), self.estimate, np.asarray(self.grid)
-        return CurveSet.of(estimate.study, estimate.marginals, estimate.spmle, grid, resamples, estimate.slow_sample)
+        return CurveSet.of(
+            estimate.study, estimate.marginals, estimate.spmle, grid, resamples, estimate.slow_sample, estimate.window
+        )
 
     @property
     def curves(self) -> tuple[Curve, ...]:

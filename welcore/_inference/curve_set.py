@@ -14,6 +14,7 @@ from welcore._inference.curves import Curve, percentile_limits
 from welcore._inference.functionals import MeanBounds, as_share, as_upto, floor_of, mean_notes, quantile_notes
 from welcore._inference.reference import critical_value
 from welcore._inference.resampling import Resamples
+from welcore._inference.window import Window
 from welcore._marginal.marginal import Marginal
 
 
@@ -27,13 +28,14 @@ def require_root_n(slow: str | None, what: str) -> None:
 
 @attrs.frozen(eq=False)
 class CurveSet:
-    """`marginals[g]` are those of group g's own subjects. No value is below `floor`."""
+    """`marginals[g]` are those of group g's own subjects. No value is below `floor`. A model has a `window`."""
 
     labels: tuple[str, ...]
     curves: tuple[Curve, ...]
     marginals: tuple[tuple[Marginal, ...], ...]
     floor: float
     slow_sample: str | None
+    window: Window | None = None
 
     @classmethod
     def of(
@@ -44,6 +46,7 @@ class CurveSet:
         grid: Floats,
         resamples: Resamples,
         slow: str | None,
+        window: Window | None = None,
     ) -> "CurveSet":
         deviations, degrees = resamples.solved_curves, study.sampling.degrees_of_freedom
         curves = tuple(
@@ -51,7 +54,7 @@ class CurveSet:
             for whole, each in zip(study.wholes, fitted, strict=True)
         )
         own = tuple(marginals[group :: len(curves)] for group in range(len(curves)))
-        return cls(study.labels, curves, own, floor_of(study), slow)
+        return cls(study.labels, curves, own, floor_of(study), slow, window)
 
     @property
     def degrees_of_freedom(self) -> float:

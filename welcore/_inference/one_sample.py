@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from welcore._data.distribution import atom_reaching, cells_and_tail
+from welcore._data.errors import NotIdentifiedError
 from welcore._data.frozen import Bools, Counts, Floats, Ints
 from welcore._data.sample import Sample, altered
 from welcore._data.study import Study
@@ -105,6 +106,8 @@ class OneSample:
     def bootstrap(self, n_resamples: int, seed: int, n_jobs: int | None, progress: bool) -> tuple[Resamples, CurveSet]:
         study, npmle = self.study, self.marginal.npmle
         draws, grid = Draws.of(study, seed), curve_grid(study, [npmle])
+        if not len(grid):
+            raise NotIdentifiedError("there is nothing to resample: no row says anything about its value")
         refit = _Refit(self.marginal.on_rows_of(draws.parts[0]), grid)
         resamples = resample(Resampler(draws, refit, n_resamples), n_jobs, progress)
         return resamples, CurveSet.of(study, (self.marginal,), [npmle], grid, resamples, self._slow_sample)

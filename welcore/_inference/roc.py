@@ -22,6 +22,7 @@ from welcore._marginal.resolution import resolve
 # Scattered visits drop what lies beyond them on the atoms among this share of the first and the last visits.
 _OUTER_VISITS = 0.05
 _FEW_SUBJECTS = 10
+_THIN = 0.5  # of the largest window weight
 # A point inside a cell with more mass than this has no sensitivity or specificity to report.
 _WIDE_CELL = 0.02
 
@@ -162,7 +163,8 @@ class Pair:
 
         # The index is known only at the points, so its true maximum may lie anywhere up to their neighbours.
         first, last = self._resampled_best(sign, youden)
-        starts, ends = self._cell_starts(points)[first], np.append(points[1:], np.inf)[last]
+        starts, ends = self._reaches()
+        starts, ends = starts[first], ends[last]
         low, high = percentile_limits(starts, ends, confidence_level, self.curve_set.degrees_of_freedom)
         derived = {
             "sensitivity": self._share(other, best, starts, ends, confidence_level, above=sign > 0),
@@ -198,20 +200,29 @@ class Pair:
         is_between = (least.max(axis=0) > _WIDE_CELL) & (most.min(axis=0) < 1 - _WIDE_CELL)
         return points[known] if self.curve_set.slow_sample is None and (known & is_between).any() else points
 
-    def _cell_starts(self, points: Floats) -> Floats:
-        """How low the mass may lie that each point adds to the one before it."""
-        starts = np.append(points, np.inf)
+    def _reaches(self) -> tuple[Floats, Floats]:
+        """How low and how high the true maximum may lie, if the index is greatest at each point."""
+        points, window = self._known_points, self.curve_set.window
+        starts, ends = np.append(points, np.inf), np.append(points[1:], np.inf)
         for fitted in (each.fitted for each in self.curves):
             np.minimum.at(starts, points.searchsorted(fitted.atoms), fitted.lower)
         if any(each.fitted.resolved[0] > -np.inf for each in self.curves):
             starts[0] = -np.inf
-        return starts[:-1]
+        # Where few subjects are observed the index follows their noise, so a maximum there may be anywhere out there.
+        if window is not None and window.tapered:
+            weight = np.minimum(window.weight(points, 0), window.weight(points, self.group))
+            first, last = np.flatnonzero(weight >= _THIN * weight.max())[[0, -1]]
+            if (weight[:first] > 0).any():
+                starts[: first + 1], ends[:first] = -np.inf, points[first]
+            if (weight[last + 1 :] > 0).any():
+                starts[last + 1 :], ends[last:] = points[last], np.inf
+        return starts[:-1], ends
 
     def _resampled_best(self, sign: int, youden: Floats) -> tuple[Ints, Ints]:
         """The first and the last point at which each resample's index is greatest."""
         points, (reference, other) = self._known_points, self.curves
-        tried = np.union1d([0, len(points) - 1], np.flatnonzero(np.isin(points, reference.grid))).astype(np.int64)
-        columns = (reference.grid.searchsorted(points[tried], "right") - 1).clip(0)
+        tried = np.union1d([0], (points.searchsorted(reference.grid, "right") - 1).clip(0))
+        columns = reference.grid.searchsorted(points[tried]).clip(max=len(reference.grid) - 1)
         index = youden[tried] + sign * (reference.deviations[:, columns] - other.deviations[:, columns])
         greatest = index >= index.max(axis=1, keepdims=True) - CURVE_ROUNDING / 10
         first, last = greatest.argmax(axis=1), len(tried) - 1 - greatest[:, ::-1].argmax(axis=1)
