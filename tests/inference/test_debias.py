@@ -99,6 +99,32 @@ def test_a_few_tiny_values_are_warned_of():
         welcore.debias({"a": np.append(gamma(300, 5), 0.001)}, bias=1)
 
 
+def test_the_mass_of_a_bin_is_spread_over_it():
+    """At the bins' right ends, the harmonic mean of this length-biased Exp(1) would be 1.89."""
+    ends = np.arange(14)
+    sample = Sample(ends[:-1], ends[1:], counts=np.round(1e5 * np.diff(stats.gamma.cdf(ends, 2))))
+    with pytest.warns(WelcoreWarning, match="shape inside them"):
+        result = welcore.debias({"a": sample}, bias=1)
+    assert_allclose(result.w0["a"], 1, rtol=0.02)
+    assert_allclose(result.distribution.cdf([1, 2]), stats.expon.cdf([1, 2]), atol=0.01)
+    assert tuple(result.bootstrap(49, rng=1).quantile_interval()) == (0, 1)
+
+
+def test_the_window_keeps_clear_of_the_ends_of_scattered_visits():
+    rng = np.random.default_rng(1)
+    time = rng.uniform(1.5, 6, 4000)
+    with pytest.warns(WelcoreWarning, match="conditional|scattered"):
+        result = welcore.debias({"a": Sample.current_status(time, rng.gamma(3, 1, 4000) <= time)}, bias=1)
+    low, high = result.window
+    assert 2 < low < high < 5.5
+    interval = result.bootstrap(99, rng=1).w0_interval()
+    assert (
+        abs(interval.estimate - stats.gamma(2).expect(lb=low, ub=high, conditional=True))
+        < 4 * interval.standard_error
+        < 0.4
+    )
+
+
 def test_sampling_weights_count():
     assert_allclose(welcore.debias({"a": Sample.complete(X, weights=[0.3, 0.4, 0.4])}, bias=1).w0["a"], 11 / 6)
 

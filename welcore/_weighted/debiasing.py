@@ -20,13 +20,17 @@ from welcore._inference.functionals import floor_of
 from welcore._inference.resampling import Resampler, Resamples
 from welcore._inference.window import Window
 from welcore._marginal.marginal import Marginal, slow_sample
+from welcore._marginal.resolution import resolve
 from welcore._model.identification import linked_to_first
 from welcore._plugins.contracts import Model
+from welcore._weighted.coarse.jitter import on_schedule
 from welcore._weighted.population import Biased, Pooled, Population, PopulationRefit, log_bias
 
 LABEL = "the population"
 # A thinly observed value with this much of the population holds the mass of many non-detects.
 _MUCH_MASS = 0.1
+# The share of scattered visits that is left out at an end, if the NPMLE has this much mass beyond half of them.
+_OUTER_VISITS, _SOME_MASS = 0.15, 0.02
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -39,10 +43,11 @@ class Debiasing(Frozen):
     def of(
         cls, study: Study, marginals: tuple[Marginal, ...], biases: Sequence[Model], edges: tuple[float, float] | None
     ) -> "Debiasing":
-        biased = Biased(marginals, tuple(biases), edges or (-np.inf, np.inf))
-        population = _solve(biased.fitted())
+        study, marginals = on_schedule(study, marginals)
+        chosen = edges or _inside_visits(marginals)
+        population = _solve(Biased.of(study, marginals, biases, chosen).fitted())
         if edges is None and (low := _above_thin_values(population)) > -np.inf:
-            population = _solve(attrs.evolve(biased, edges=(low, np.inf)).fitted())
+            population = _solve(Biased.of(study, marginals, biases, (low, chosen[1])).fitted())
         return cls(study, population, edges is not None)
 
     @property
@@ -138,6 +143,25 @@ def _impossible(pooled: Pooled, group: int, point: int) -> str:
     if np.isnan(pooled.log_biases[group, point]):
         return f"bias: the w of {marginals[group].label} is negative or not a finite number at {where}"
     return f"bias: the w of {owner.label} is 0 at {where}, so that subject could not have been drawn"
+
+
+def _inside_visits(marginals: Sequence[Marginal]) -> tuple[float, float]:
+    """Scattered visits drop the mass beyond them on their outer atoms. Where there is any, those are left out."""
+    lows, highs = [], []
+    for marginal in marginals:
+        resolution, npmle = resolve(marginal.cells), marginal.npmle
+        if resolution.visits is None:
+            lows.append(float(resolution.low[0]))
+            highs.append(float(resolution.high[0]))
+            continue
+        times = resolution.visits.times
+        earlier = resolution.visits.shares(times)[0][0]
+        places = earlier.searchsorted([_OUTER_VISITS / 2, _OUTER_VISITS, 1 - _OUTER_VISITS, 1 - _OUTER_VISITS / 2])
+        early, low, high, late = times[places.clip(max=len(times) - 1)].tolist()
+        lows.append(low if resolution.rises[0] and npmle.cdf(early) > _SOME_MASS else -np.inf)
+        highs.append(high if resolution.falls[0] and npmle.sf(late) > _SOME_MASS else np.inf)
+    is_cut = any(marginal.has_scattered_visits for marginal in marginals) and min(lows) < max(highs)
+    return (min(lows), max(highs)) if is_cut else (-np.inf, np.inf)
 
 
 def _above_thin_values(population: Population) -> float:

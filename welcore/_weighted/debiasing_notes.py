@@ -29,11 +29,12 @@ def _conditional(estimate: Debiasing) -> str | None:
 
 def _few_subjects(estimate: Debiasing) -> str | None:
     """Among those with exact values. Dividing by a small w lets a few of them stand for very many."""
-    pooled, shares, values = estimate.population.pooled, [], []
+    pooled, shares, values, seen = estimate.population.pooled, [], [], 1
     for marginal, placed, span in zip(estimate.marginals, pooled.placed, pooled.spans, strict=True):
         sample, atoms = marginal.part.sample, marginal.npmle.atoms
         exact = (sample.left == sample.right) & np.isin(sample.right, atoms)
         subjects = np.bincount(atoms.searchsorted(sample.right[exact]), sample.counts[exact], len(atoms))
+        seen += int(subjects.sum())
         masses = np.bincount(placed.cell, estimate.population.masses[0, span], len(atoms))
         copies = np.minimum(subjects, _FEW).astype(np.int64) * (marginal.npmle.lower == atoms)
         shares.append((masses / np.maximum(subjects, 1)).repeat(copies))
@@ -41,7 +42,7 @@ def _few_subjects(estimate: Debiasing) -> str | None:
     each, x = np.concatenate(shares), np.concatenate(values)
     largest = each.argsort(kind="stable")[-_FEW:]
     share = float(each[largest].sum())
-    if share <= max(_MUCH, _TIMES * _FEW / estimate.study.n):
+    if share <= max(_MUCH, _TIMES * _FEW / seen):
         return None
     listed = ", ".join(f"{value:.3g}" for value in np.sort(x[largest]))
     return (
@@ -74,6 +75,6 @@ def _scattered(estimate: Debiasing) -> str | None:
     if label is None:
         return None
     return (
-        f"the visits of {label} are scattered, so the estimate is rough: mass from before the first visits and after "
-        "the last may be counted inside the window, which the limits do not allow for"
+        f"the visits of {label} are scattered, so the estimate is rough, most of all where w is small, and the limits "
+        "may be too narrow. A window well inside the range of the visits is more reliable"
     )

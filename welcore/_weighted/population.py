@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from welcore._data.frozen import Bools, Counts, Floats, Frozen, Ints
+from welcore._data.study import Study
 from welcore._inference.curves import cdfs_on
 from welcore._inference.resampling import Failure, Resamples
 from welcore._marginal.batches import resample_npmles
@@ -20,6 +21,8 @@ from welcore._marginal.marginal import Marginal
 from welcore._marginal.resolution import Resolution
 from welcore._model import calls
 from welcore._plugins.contracts import Model
+from welcore._weighted.coarse.coarseness import Coarseness
+from welcore._weighted.coarse.spreading import Spreading
 from welcore._weighted.equations import NEVER, Block, Equations, integrate
 from welcore._weighted.newton import minimise
 from welcore._weighted.placement import Placed, place
@@ -33,11 +36,19 @@ def log_bias(bias: Model, x: Floats) -> Floats:
 
 @attrs.frozen(eq=False)
 class Biased:
-    """The samples with their biases. The population is cut to the range `edges`."""
+    """The samples with their biases. The population is cut to the range `edges`, and `spreading` fills any bins."""
 
     marginals: tuple[Marginal, ...]
     biases: tuple[Model, ...]
     edges: tuple[float, float]
+    spreading: Spreading | None
+
+    @classmethod
+    def of(
+        cls, study: Study, marginals: tuple[Marginal, ...], biases: Sequence[Model], edges: tuple[float, float]
+    ) -> "Biased":
+        spreading = Coarseness.of(study, marginals, biases, edges, "spread").spreading(0)
+        return cls(marginals, tuple(biases), edges, spreading)
 
     def fitted(self) -> "Pooled":
         sizes = np.array([[marginal.part.size] for marginal in self.marginals])
@@ -45,7 +56,7 @@ class Biased:
 
     def pool(self, cells: Sequence[Cells], sizes: Floats) -> "Pooled":
         """`sizes` has a row for each sample, and a column for each resample."""
-        placed = tuple(place(each, "auto") for each in cells)
+        placed = self.spreading.place(cells) if self.spreading else tuple(place(each, "right") for each in cells)
         resolutions = StratumWindow.of("adaptive", self.marginals, cells).resolutions
         return Pooled(self, placed, resolutions, (sizes / sizes.sum(axis=0))[:, :, None])
 

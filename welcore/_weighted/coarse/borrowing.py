@@ -66,7 +66,10 @@ def spreading_of(
     models: Sequence[Model],
     lattice: tuple[Tally, float] | None,
 ) -> Spreading:
-    """`bins` are those that reach into the window. `lattice` is the exact values and their step, if X is discrete."""
+    """`bins` are those that reach into the window. `lattice` is the exact values and their step, if X is discrete.
+
+    Where all samples are biased, each has a model, and the reference is the population that none of them shows.
+    """
     samples = [_Binned.of(*pair) for pair in zip(marginals, bins, strict=True)]
     ends, origin = _ends(samples, window), _origin(marginals, bins)
     masses = np.mean([each.rough_masses(ends) for each in samples], axis=0) + 1e-12
@@ -77,9 +80,11 @@ def spreading_of(
     widths = np.max([np.append(each.bins.widths, 0)[each.bins.find(knots)] for each in samples], axis=0)
     segment = ends.searchsorted(nodes.x) - 1
     rough = masses[segment] * nodes.weights / np.bincount(segment, nodes.weights)[segment]
-    terms = _terms(models, nodes.x, rough, weights.max(axis=0) > 0)
+    terms = _terms(models, nodes.x, rough, weights.max(axis=0) > 0)[-len(samples) :]
     evidence = [_evidence(each, nodes, k, *own) for each, k, own in zip(samples, weights, terms, strict=True)]
-    shape = fit_shape(evidence, *smooth_basis(nodes.x, knots, widths, origin))
+    # With no unbiased sample, little would keep a free power of x from piling the population up at the origin.
+    basis = smooth_basis(nodes.x, knots, widths, origin if len(models) < len(samples) else None)
+    shape = fit_shape(evidence, *basis)
 
     spreads = []
     for group, each in enumerate(samples):
