@@ -81,6 +81,7 @@ def test_a_function_describes_its_arguments_and_its_result(name):
     function = FUNCTIONS[name]
     found = sections(function)
     assert sorted(described(found.get("Parameters", ""))) == sorted(arguments(function))
+    assert " : {" not in found.get("Parameters", "")  # the site would show the first choice as the default
     assert "Returns" in found or function.__annotations__["return"] is None
     assert ">>>" in found.get("Examples", "") or name.startswith(("Model.", "Provider."))  # theirs are on the class
 

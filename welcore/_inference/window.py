@@ -17,7 +17,7 @@ class Window:
 
     Attributes
     ----------
-    kind : {"adaptive", "common", "stated", "none"}
+    kind : "adaptive", "common", "stated" or "none"
         How it was chosen.
     low, high : float
         Its edges, which may be infinite.

@@ -72,7 +72,7 @@ def read_samples(
         The columns of the ends of X ∈ (left, right]. A blank is an open end.
     time, status : str, optional
         A column of times or values, and one of codes that say how each is censored.
-    coding : {"right", "censored", "r", "left", "nondetect", "current-status", "doubly"}, optional
+    coding : "right", "censored", "r", "left", "nondetect", "current-status" or "doubly", optional
         A usual meaning of the status codes. Without it, 1 is an event and 0 is right-censored.
     codes : mapping or str, optional
         Whether X is =, <, <=, > or >= the value, for each status or qualifier: `{"2": "<", "1": "="}` or "2:<,1:=".
@@ -82,7 +82,7 @@ def read_samples(
         Beside `value`, a column of <, >, ND, U, Not Detected, = or blank.
     limit : str or float, optional
         The limit of a non-detect that has none in its own cell: a column, or one number.
-    brackets : {"literal", "survival"}, optional
+    brackets : "literal" or "survival", optional
         Whether [3, 7] includes 3, or means (3, 7] as R's survival package prints it.
     id : str, optional
         The column of subjects. Repeats are refused, unless `cluster` names it too, or `visit` or `start` is given.
@@ -106,9 +106,9 @@ def read_samples(
         The column for each name that a plugin's scheme needs.
     origin : str or date, optional
         The column or the date from which dates are measured.
-    unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}, optional
+    unit : "seconds", "minutes", "hours", "days", "weeks", "months" or "years", optional
         For dates and durations. By default days.
-    date_order : {"dmy", "mdy", "ymd"}, optional
+    date_order : "dmy", "mdy" or "ymd", optional
         The order in dates such as 01/02/2024.
     decimal, delimiter, encoding : str, optional
         How a text file is written, where it does not show that itself.

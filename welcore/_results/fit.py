@@ -26,9 +26,9 @@ from welcore._results.resampled import Resampled
 
 
 class Fit(Result):
-    """A fitted model, as `welcore.fit` returns it. Its intervals and tests need no resampling.
+    """A fitted model, as `welcore.fit` returns it. Its intervals come from formulas, with no resampling.
 
-    It cannot be changed, and it pickles. Printing it gives the summary.
+    It cannot be changed, and it pickles. Printing it gives the summary, and a notebook shows that as tables.
 
     Examples
     --------
@@ -297,7 +297,7 @@ class Fit(Result):
 class Bootstrap(Resampled):
     """One set of resamples, which serves every interval and test. `Fit.bootstrap` returns it.
 
-    It cannot be changed, and it pickles. Printing it gives the summary.
+    It cannot be changed, and it pickles. Printing it gives the summary, and a notebook shows that as tables.
 
     Attributes
     ----------

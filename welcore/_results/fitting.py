@@ -58,14 +58,14 @@ def fit(
         A name, or what `welcore.model` returns. A mapping gives one for each group but the reference, by its label.
     provider : str, Provider, sequence or mapping, optional
         The solver for each group's own distribution: one for all, or one for each. By default the best for the scheme.
-    window : {"adaptive", "common"}, (low, high) or None
+    window : "adaptive", "common", (low, high) or None
         Which values the weighted estimator fits. "adaptive" uses each group's as far as they are well observed.
         "common" uses one range that every group observes. None uses all, as the paper does, which is biased where the
         groups are censored differently.
-    placement : {"auto", "spread", "right", "middle", "left"}
+    placement : "auto", "spread", "right", "middle" or "left"
         Where the weighted estimator puts a value that is known only as an interval. "auto" spreads it over the
         interval wherever the right end would bias the result.
-    estimator : {"weighted", "spline"}, optional
+    estimator : "weighted" or "spline", optional
         "weighted" is the paper's. "spline" uses the full likelihood, and takes no `window` or `placement`.
         By default it is "weighted", unless covariates come with too few exact values.
     reference : label, optional

@@ -112,6 +112,10 @@ class Presentation:
     ) -> Axes:
         """Draw one plot.
 
+        A hatched box holds mass that may lie anywhere in it, and is open on any side where it runs off the axis. The
+        strip under the curves is the window, and its height is the weight. Positive values that would crowd one end of
+        the axis get a log scale. A letter that no installed font has is written as its Unicode number.
+
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional

@@ -29,7 +29,7 @@ class Resampled(Result, CurveAnswers):
         ----------
         confidence_level : float
             Between 0 and 1.
-        method : {"normal", "sandwich", "percentile", "basic", "likelihood-ratio"}, optional
+        method : "normal", "sandwich", "percentile", "basic" or "likelihood-ratio", optional
             "normal" takes the spread of the resamples' estimates, and is the usual default. That is too wide when
             subjects are seen only at visits whose times vary. The default there is "sandwich", which takes the spread
             of the estimating equations.

@@ -23,7 +23,7 @@ class Outcome:
     ----------
     name : str
         The check's.
-    status : {"passed", "failed", "skipped", "note"}
+    status : "passed", "failed", "skipped" or "note"
         A check that does not apply is skipped. A note reports on something that is not required.
     message : str
         Why it failed or was skipped, or the note.
