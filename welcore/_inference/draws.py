@@ -14,8 +14,10 @@ from welcore._data.frozen import Counts, Ints, read_only
 from welcore._data.sampling import Sampling
 from welcore._data.study import Part, Study
 
-# Rows times resamples in a batch: enough to hide Python's overhead, and little enough to stay in the cache.
-_BATCH_ENTRIES = 2**17
+# Rows times resamples in a block, which has its own random stream. Changing this changes what a seed draws.
+_BLOCK_ENTRIES = 2**17
+# A batch of blocks is fitted at once: enough to hide Python's overhead, and little enough to stay in the cache.
+_BATCH_ENTRIES = 2**19
 _LARGEST_BATCH = 256
 # With more subjects a row than this, a multinomial draw is quicker than drawing the subjects.
 _SUBJECTS_PER_ROW = 8
@@ -46,28 +48,43 @@ class Draws:
 
     @property
     def batch_size(self) -> int:
-        return max(1, min(_BATCH_ENTRIES // sum(len(part.sample.left) for part in self.parts), _LARGEST_BATCH))
+        comparisons = max(1, *(part.group for part in self.parts))  # each has arrays as long as all the rows
+        most = min(_BATCH_ENTRIES // (self._rows * comparisons), _LARGEST_BATCH)
+        return max(1, most // self._block_size) * self._block_size
 
     def counts(self, batch: int, size: int) -> list[Counts]:
         """For each part, each row's count in each of `size` resamples, times its weight."""
+        step, first = self._block_size, batch * self.batch_size
+        blocks = [self._block((first + done) // step, min(step, size - done)) for done in range(0, size, step)]
+        return [read_only(np.concatenate(each) if len(each) > 1 else each[0]) for each in zip(*blocks, strict=True)]
+
+    @property
+    def _rows(self) -> int:
+        return sum(len(part.sample.left) for part in self.parts)
+
+    @property
+    def _block_size(self) -> int:
+        return max(1, min(_BLOCK_ENTRIES // self._rows, _LARGEST_BATCH))
+
+    def _block(self, block: int, size: int) -> list[Counts]:
         drawn: list[Counts]
         if self.sampling.units is None:  # the n out of n bootstrap of section 5
             drawn = [
-                _draw(self._generator(batch, index), part.sample.counts, part.sample.n, size)
+                _draw(self._generator(block, index), part.sample.counts, part.sample.n, size)
                 for index, part in enumerate(self.parts)
             ]
         elif self.sampling.cluster_strata is None:
             counts = np.concatenate([part.sample.counts for part in self.parts])
             strata = np.concatenate([np.asarray(part.units) for part in self.parts])
             ends = np.cumsum([0, *(len(part.sample.counts) for part in self.parts)])
-            together = _rao_wu(self._generator(batch), counts, strata, size)
+            together = _rao_wu(self._generator(block), counts, strata, size)
             drawn = [together[:, start:end].copy() for start, end in pairwise(ends)]
         else:
             strata = self.sampling.cluster_strata
-            clusters = _rao_wu(self._generator(batch), np.ones_like(strata), strata, size)
+            clusters = _rao_wu(self._generator(block), np.ones_like(strata), strata, size)
             drawn = [_repeated(clusters, part) for part in self.parts]
         pairs = zip(drawn, self.parts, strict=True)
-        return [read_only(each if part.weights is None else each * part.weights) for each, part in pairs]
+        return [each if part.weights is None else each * part.weights for each, part in pairs]
 
     def _generator(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))

@@ -20,7 +20,7 @@ class Visits(Frozen):
 
     def shares(self, x: Floats) -> tuple[Floats, Floats]:
         """The shares of visits before x, and from x on but for the last one. Both are constant in a cell (l, r]."""
-        before, total = self.before[:, self.times.searchsorted(x)], np.maximum(self.before[:, -1:], 1)
+        before, total = self.before.take(self.times.searchsorted(x), axis=1), np.maximum(self.before[:, -1:], 1)
         return before / total, np.maximum(total - 1 - before, 0) / total
 
     def span(self) -> tuple[Floats, Floats]:
@@ -44,7 +44,7 @@ def count_visits(sample: Sample, counts: Counts) -> Visits:
 def on_one_schedule(sample: Sample, counts: Counts, visits: Visits) -> Bools:
     """Whether the visits are a fixed grid, on which the NPMLE is multinomial and so √n-normal."""
     seen = visits.before[:, 1:] > visits.before[:, :-1]
-    distinct = np.array([np.count_nonzero(row) for row in seen])
+    distinct = seen.sum(axis=1, dtype=np.int32)
     # Scattered visits give an NPMLE of about n^⅓ cells: with no more times than that, each time is estimated alone.
     grouped: Bools = distinct.astype(np.float64) ** 3 <= 4.0 * sample.n
     bounded = (kinds_of(sample) == INTERVAL).nonzero()[0]

@@ -141,7 +141,9 @@ def _product_limit(
     depths = is_atom.nonzero()[0][::-1]
     slots = 2 * depths
     masses = leaving.take(slots, axis=1)
-    survivors = leaving.cumsum(axis=1, out=leaving).take(slots[:-1] - 1, axis=1)
+    # Whole counts are summed as integers, which is several times as quick.
+    summed = leaving.astype(np.int64) if counts.dtype.kind == "i" else leaving
+    survivors = summed.cumsum(axis=1, out=summed).take(slots[:-1] - 1, axis=1).astype(np.float64, copy=False)
     at_risk = survivors + masses[:, :-1]
     if np.count_nonzero(at_risk[:, -1:]) < len(counts):  # with nobody left, the hazard is 0
         survivors[at_risk == 0] = 1
