@@ -21,6 +21,11 @@ def test_a_fit_with_nothing_coarse_is_that_of_the_right_end(scheme):
     assert auto.ks_statistic == right.ks_statistic
 
 
+def test_a_few_irregular_visits_are_not_taken_for_a_schedule():
+    samples = welcore.load_example("cosmesis")
+    np.testing.assert_array_equal(welcore.fit(samples).theta, welcore.fit(samples, placement="right").theta)
+
+
 def test_spread_also_spreads_scattered_visits():
     samples = tilted_pair(300, "interval", np.random.default_rng(3))
     spread, middle, right = (welcore.fit(*samples, placement=each).theta for each in ("spread", "middle", "right"))

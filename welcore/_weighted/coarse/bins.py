@@ -69,14 +69,13 @@ def recorded_bins(sample: Sample) -> Bins:
         return Bins.between(np.empty(0))
     exact = kinds_of(sample) == EXACT
     if not has_few_exact_values(sample):
-        bins = Bins.between(_shared_ends(sample, bounded_rows(sample)))
+        bins = _shared_bins(sample)
         return bins.take(bins.totals(sample.right[exact], sample.counts[exact]) < FAIR_SHARE * _subjects(sample, bins))
-    visits = np.unique(_finite_ends(sample, ~exact)[0])
-    if is_grouped(sample) or len(_shared_ends(sample, ~exact)):
+    visits, subjects = ends_of(sample, ~exact)
+    if _are_shared(visits, subjects) or is_grouped(sample):
         return Bins.between(visits)
     # Events may be known to the year, and dropouts to the day.
-    ends = _shared_ends(sample, bounded_rows(sample))
-    return Bins.between(ends) if len(ends) else _pauses(visits)
+    return _shared_bins(sample) or _pauses(visits)
 
 
 def with_own_cells(bins: Bins, marginal: Marginal) -> Bins:
@@ -92,6 +91,11 @@ def has_few_exact_values(sample: Sample) -> bool:
 
 
 def is_grouped(sample: Sample) -> bool:
+    kinds, ranks = kinds_of(sample), sample.ranks
+    if (len(ranks.values) - 1) ** 3 > 4 * sample.n and not (kinds == EXACT).any():
+        spans = (ranks.last - ranks.first)[kinds == INTERVAL]
+        if not len(spans) or spans.any():  # which spares scattered visits a sort
+            return False
     counts = sample.counts[None]
     return bool(on_one_schedule(sample, counts, count_visits(sample, counts))[0])
 
@@ -103,17 +107,23 @@ def bounded_rows(sample: Sample) -> Bools:
     return np.asarray(intervals | ((kinds == LEFT_CENSORED) & (sample.left == 0) & intervals.any()))
 
 
-def _finite_ends(sample: Sample, rows: Bools) -> tuple[Floats, Ints]:
-    ends, counts = np.concatenate((sample.left[rows], sample.right[rows])), np.tile(sample.counts[rows], 2)
-    return ends[np.isfinite(ends)], counts[np.isfinite(ends)]
+def ends_of(sample: Sample, rows: Bools) -> tuple[Floats, Floats]:
+    """The distinct finite ends of these censored rows, and the subjects at each."""
+    ranks, counts = sample.ranks, sample.counts[rows]
+    size = len(ranks.values) + 2  # with both infinities
+    subjects = (np.bincount(ranks.first[rows], counts, size) + np.bincount(ranks.last[rows] + 1, counts, size))[1:-1]
+    return ranks.values[subjects > 0], subjects[subjects > 0].astype(np.float64)
 
 
-def _shared_ends(sample: Sample, rows: Bools) -> Floats:
-    """The rows' distinct ends, or none if too few subjects share them. The 0 of (0, r] is no evidence of that."""
-    ends, counts = _finite_ends(sample, rows)
-    distinct = np.unique(ends)
-    shared = counts[ends != 0].sum() >= _SUBJECTS_PER_END * np.count_nonzero(distinct)
-    return distinct if shared else distinct[:0]
+def _are_shared(ends: Floats, subjects: Floats) -> bool:
+    """The 0 of (0, r] is no evidence."""
+    return bool(ends.any() and subjects[ends != 0].mean() >= _SUBJECTS_PER_END)
+
+
+def _shared_bins(sample: Sample) -> Bins:
+    """Between the ends of the bounded rows, if the subjects share those."""
+    ends, subjects = ends_of(sample, bounded_rows(sample))
+    return Bins.between(ends if _are_shared(ends, subjects) else ends[:0])
 
 
 def _subjects(sample: Sample, bins: Bins) -> Floats:

@@ -14,12 +14,13 @@ from welcore._data.sample import Sample, altered, kinds_of
 from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
 from welcore._data.study import Part, Study
 from welcore._marginal.marginal import Marginal, marginals_of
-from welcore._weighted.coarse.bins import has_few_exact_values, is_grouped
+from welcore._weighted.coarse.bins import ends_of, has_few_exact_values, is_grouped
 
 # Of the visits inside a row, scattered ones put a third in its middle third. A row with under this share is hollow.
 _HOLLOW = 0.15
 # The visits' standard deviation about their times, as a share of the times' spacing. Scattered visits have 0.29.
-_MOST_JITTER = 0.2
+# A few can look tighter by chance.
+_MOST_JITTER, _DOUBT = 0.2, 0.25
 # A pause of this share of the spacing parts two times of the schedule.
 _PAUSE = 0.4
 _FEWEST_TIMES, _MOST_TIMES, _VISITS_PER_TIME = 3, 200, 5
@@ -64,7 +65,9 @@ def find_schedule(sample: Sample) -> Schedule | None:
     rows = np.flatnonzero(kinds_of(sample) == INTERVAL)
     if sample.scheme not in ("interval", "partly-interval") or not len(rows) or not has_few_exact_values(sample):
         return None
-    visits, counts = _visits(sample)
+    visits, counts = ends_of(sample, kinds_of(sample) != EXACT)
+    if visits[0] == 0 and (kinds_of(sample)[sample.left == 0] & LEFT_CENSORED).all():  # the 0 of (0, r] is no visit
+        visits, counts = visits[1:], counts[1:]
     between = _hollow_middles(sample, rows, visits, counts)
     if between is None or is_grouped(sample):
         return None
@@ -77,22 +80,12 @@ def find_schedule(sample: Sample) -> Schedule | None:
 
     times = np.add.reduceat(counts * visits, starts) / np.add.reduceat(counts, starts)
     jitter = (visits - np.repeat(times, np.diff(starts, append=len(visits)))) / spacing
-    if not 1e-9 < np.sqrt(np.average(jitter**2, weights=counts)) <= _MOST_JITTER:
+    if not 1e-9 < np.sqrt(np.average(jitter**2, weights=counts)) <= _MOST_JITTER - _DOUBT / np.sqrt(counts.sum()):
         return None
     return Schedule(times, (visits[starts[1:] - 1] + visits[starts[1:]]) / 2)
 
 
-def _visits(sample: Sample) -> tuple[Floats, Ints]:
-    """In increasing order, each with its subjects."""
-    kinds = kinds_of(sample)
-    with_left, with_right = (kinds & (EXACT | LEFT_CENSORED)) == 0, (kinds & (EXACT | RIGHT_CENSORED)) == 0
-    ranks = sample.ranks
-    positions = np.concatenate((ranks.first[with_left] - 1, ranks.last[with_right]))
-    counts = np.bincount(positions, np.concatenate((sample.counts[with_left], sample.counts[with_right])))
-    return ranks.values[counts.nonzero()], counts[counts > 0].astype(np.int64)
-
-
-def _hollow_middles(sample: Sample, rows: Ints, visits: Floats, counts: Ints) -> tuple[Floats, Floats] | None:
+def _hollow_middles(sample: Sample, rows: Ints, visits: Floats, counts: Floats) -> tuple[Floats, Floats] | None:
     """A point between each two times of the schedule, and their spacing there. None unless most rows are hollow."""
     left, right, subjects = sample.left[rows], sample.right[rows], sample.counts[rows]
     before = np.append(0, counts.cumsum())
@@ -120,7 +113,7 @@ def _hollow_middles(sample: Sample, rows: Ints, visits: Floats, counts: Ints) ->
     return None if len(left) else (np.sort(middles), np.array(spacings)[np.argsort(middles)])
 
 
-def _is_hollow(left: Floats, right: Floats, visits: Floats, before: Ints) -> Bools:
+def _is_hollow(left: Floats, right: Floats, visits: Floats, before: Floats) -> Bools:
     third = (right - left) / 3
     inside = before[visits.searchsorted(right, side="right")] - before[visits.searchsorted(left)]
     middle = before[visits.searchsorted(right - third)] - before[visits.searchsorted(left + third)]
