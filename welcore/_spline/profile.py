@@ -13,6 +13,7 @@ _MAX_STEPS, _MAX_TRIALS = 40, 40
 _TOLERANCE = 1e-3  # of the squared length of the last step, whose gain is then added from the quadratic
 _CLOSE = 1e-2  # in the root of the deviance, from where one more step of Newton's finds the limit
 _FURTHEST = 1e3  # in standard errors
+_LEAST_REACH = 1e-12  # of the variance, below which the quantity is at an end of its range
 _SPRING, _STIFFEST = 4.0, 1e3
 
 
@@ -95,6 +96,8 @@ class ProfileOf:
             held = _Held.of(point, quantity, value, slope, spring)
             normal, miss = quantity.gradient, value - quantity.value
             steps, concave = direction(np.column_stack((held.gradient, normal)), held.curvature)
+            if not normal @ steps[:, 1] > _LEAST_REACH * self.variance:
+                return None
             change = float((normal @ steps[:, 0] - miss) / (normal @ steps[:, 1]))
             step, slope = steps[:, 0] - change * steps[:, 1], slope + change
             size = float(step @ (held.gradient - change * normal))

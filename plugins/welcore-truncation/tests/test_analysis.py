@@ -105,3 +105,12 @@ def test_a_thin_early_risk_set_gets_less_weight():
     exact = welcore.Sample.complete([1, 3, 4], counts=[5, 4, 3])
     assert_allclose(welcore.fit(sample, exact).window.weight([1, 3, 4]), [(2 / 82 / 0.2) ** 1.5, 1, 1])
     assert_allclose(welcore.fit(sample, exact, window="common").window.weight([1, 3, 4]), 1)
+
+
+def test_the_spline_estimator_conditions_on_entry():
+    samples = tilted_pair(20_000, (0, 1), np.random.default_rng(0))
+    fit = welcore.fit(*samples, estimator="spline")
+    assert (np.abs(fit.theta - [np.log(1 - BETA) + 1 / 2, BETA]) < 3 * fit.standard_error).all()
+    assert fit.standard_error[1] < welcore.fit(*samples).standard_error[1]
+    curve = fit.cdf_interval(0.999, x=2, sample=1)
+    assert curve.low < 1 - np.exp(-1 / 2) < curve.high < curve.low + 0.04
