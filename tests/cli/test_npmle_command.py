@@ -68,7 +68,8 @@ def test_a_plot(run):
 
 def test_what_censoring_leaves_open_is_shown_as_a_range(run):
     table = "x\n" + "<1\n" * 7 + "2\n3\n5\n"
-    text = run("npmle - --value x", table).stdout
+    text = run("npmle - --value x --brief", table).stdout
+    assert "cumulative" not in text
     assert re.search(r"median +below 1 ", text)
     assert re.search(r"mean +between 1 and 1\.7 ", text)
     (sample,) = json.loads(run("npmle - --value x --quantiles 0.8,0.5 --json", table).stdout)["samples"]

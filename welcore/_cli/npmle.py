@@ -43,6 +43,7 @@ _MOST_WORK, _FEWEST_ATOMS = 2e7, 25
 @values.level_option
 @values.resamples_option(0, "Take the limits from a bootstrap with this many resamples. Default: from formulas.")
 @values.seed_option
+@click.option("--brief", is_flag=True, help="Print only the quantiles and the mean, without the curve.")
 @values.json_option
 @plot_option
 def npmle(
@@ -52,13 +53,14 @@ def npmle(
     confidence_level: float,
     resamples: int,
     seed: int | None,
+    brief: bool,
     as_json: bool,
     plot: Path | None,
     **source: Any,
 ) -> None:
     """Estimate each group's distribution, its quantiles and its mean, with confidence limits.
 
-    FILE is a text table or a workbook, or - for standard input. Name the measurement's columns with --left and
+    FILE is a table of data, or - for standard input. Name the measurement's columns with --left and
     --right, with --time and --status, or with --value.
     """
     data, seed = load(compares=False, **source), secrets.randbelow(10**9) if seed is None else seed
@@ -88,7 +90,9 @@ def npmle(
             show_json({**preamble(versions()), **content, "samples": samples, **data.to_dict()})
         else:
             drawn = [f"The limits are from {resamples:,} resamples, with seed {seed}."] if resamples else []
-            show(data.below("\n\n".join([*(group.to_text() for group in groups), *drawn])))
+            # The summaries come last, where a long curve cannot push them off the screen.
+            curves = [] if brief else [group.curve_text() for group in groups]
+            show(data.below("\n\n".join([*curves, *(group.summary_text() for group in groups), *drawn])))
 
 
 @attrs.frozen(eq=False)
@@ -153,15 +157,18 @@ class _Group:
         content["cdf_interval"] = None if np.isnan(self.curve).all() else curve
         return content | self.description.to_dict() | {"summary_notes": list(map(_in_options, self.description.notes))}
 
-    def to_text(self) -> str:
+    def summary_text(self) -> str:
+        description = attrs.evolve(self.description, notes=tuple(map(_in_options, self.description.notes)))
+        return f"{printable(self.label)}: n = {self.sample.n:,}\n{description.to_text(self.result.notes)}"
+
+    def curve_text(self) -> str:
         result = self.result
         facts = [f"n = {self.sample.n:,}", f"scheme {self.sample.scheme}", f"provider {result.provider}"]
         if not math.isnan(result.loglik):
             facts.append(f"log-likelihood {result.loglik:.8g}")
         heading = "" if np.isnan(self.curve).all() else f"{numbers.level(self.description.confidence_level)} interval"
         table = aligned([("where", "mass", "cumulative", heading), *self._rows()])
-        description = attrs.evolve(self.description, notes=tuple(map(_in_options, self.description.notes)))
-        return "\n".join([f"{printable(self.label)}: {', '.join(facts)}", table, "", description.to_text(result.notes)])
+        return f"{printable(self.label)}: {', '.join(facts)}\n{table}"
 
     def _rows(self) -> Iterator[tuple[str, ...]]:
         result = self.result

@@ -1,12 +1,11 @@
 """The summary and the JSON of a population that is estimated from biased samples."""
 
 import math
-from typing import Any
 
 import attrs
 
 from welcore._data.distribution import Distribution
-from welcore._data.plain import plain
+from welcore._data.plain import Json, plain
 from welcore._data.sample import Measurement
 from welcore._inference.window import Window
 from welcore._reporting import names, numbers
@@ -51,7 +50,7 @@ class PopulationRecord:
         notes = map(as_sentence, (*self.notes, *self.description.notes))
         return Summary("The population behind biased samples", [self._answer()], sections, notes)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Json]:
         content = {
             **preamble(self.versions),
             "answer": [self._answer()],
@@ -91,6 +90,6 @@ class PopulationRecord:
         return Table.of(("sample", "n", "w", "w0", interval, "left out"), rows, footnote)
 
 
-def _as_json(sample: BiasedSample) -> dict[str, Any]:
+def _as_json(sample: BiasedSample) -> dict[str, Json]:
     content = attrs.asdict(sample)
     return {"group": content.pop("label"), **content}

@@ -9,6 +9,7 @@ import numpy as np
 from welcore._data.distribution import Distribution
 from welcore._data.errors import NotIdentifiedError
 from welcore._data.frozen import FrozenMapping
+from welcore._data.plain import Json
 from welcore._inference.answers import Interval
 from welcore._inference.bootstrap import as_resample_count
 from welcore._inference.draws import as_seed
@@ -58,7 +59,7 @@ class _Shown(Held):
         """
         return as_text(self._record(confidence_level, quantiles).summarise())
 
-    def to_dict(self, confidence_level: float = 0.95, *, quantiles: Sequence[float] = QUARTILES) -> dict[str, Any]:
+    def to_dict(self, confidence_level: float = 0.95, *, quantiles: Sequence[float] = QUARTILES) -> dict[str, Json]:
         """Everything in the summary, and the distribution, as strict JSON.
 
         Parameters

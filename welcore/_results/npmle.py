@@ -74,7 +74,7 @@ def unused_notes(samples: Sequence[Sample]) -> tuple[str, ...]:
     if unused := [role for role in ("covariates", "strata") if getattr(samples[0], role) is not None]:
         notes += (f"the {' and '.join(unused)} are not used: the estimate describes all subjects together, unadjusted",)
     if weightless := sum(int(each.counts[each.weights == 0].sum()) for each in samples if each.weights is not None):
-        notes += (f"{weightless:,} of the subjects have a weight of 0, and so no part in the estimate",)
+        notes += (f"a weight of 0 leaves {weightless:,} of the subjects out of the estimate",)
     return notes
 
 
