@@ -23,6 +23,8 @@ nav:
       - Read other file formats: file-formats.md
       - Compare several groups: groups.md
       - Use covariates, strata and surveys: adjusting.md
+      - Describe one sample: one-sample.md
+      - Find a cut-off (ROC): roc.md
       - Allow for delayed entry: delayed-entry.md
       - Choose the estimator: estimators.md
       - Repeat an earlier result: earlier-results.md
