@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import linalg, optimize, special
 
 from welcore import Sample
 
@@ -49,6 +49,13 @@ def kaplan_meier_masses(time, event, weight):
 
 def up_to(end):
     return lambda x, group: (x <= end) * 1.0
+
+
+def raised(covariance, floor, share):
+    """Moved this share of the way up to the floor, in the directions in which it is below it."""
+    ratios, directions = linalg.eigh(covariance, floor)
+    back = np.linalg.inv(directions)
+    return back.T @ np.diag(np.maximum(ratios, ratios + share * (1 - ratios))) @ back
 
 
 class SlowFit:
@@ -115,6 +122,16 @@ class SlowFit:
         units = self.rows[clusters].to_numpy() if clusters else np.arange(len(nudges))
         totals = pd.DataFrame(influence).groupby([strata, units]).sum()
         return sum(len(each) * each.cov().to_numpy() for _, each in totals.groupby(level=0))
+
+    def pooled_score_covariance(self):
+        """At φ ≡ 1 with no strata, if each group drew exact values from the pooled ones."""
+        chances, total = self.chances(np.zeros(len(self.names))), 0
+        for group, size in enumerate(self.sizes[0]):
+            scores = self.z[:, group] - np.einsum("ig,igp->ip", chances, self.z)
+            expected = self.pooled * chances[:, group]
+            mean = expected @ scores
+            total = total + (scores.T * expected * self.k[:, group]) @ scores - np.outer(mean, mean) / size
+        return total
 
     def covariance(self, **design):
         """(A.9)."""

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import linalg, optimize, stats
-from slow_fit import SURVEY, TWO_GROUPS, SlowFit, followed_until, samples_of, up_to
+from slow_fit import SURVEY, TWO_GROUPS, SlowFit, followed_until, raised, samples_of, up_to
 
 import welcore
 
@@ -155,7 +155,9 @@ def test_equality_is_the_score_test_of_all_groups_or_of_a_pair(roles):
 
 def test_equality_compares_each_group_where_its_own_window_reaches():
     (fit, slow, _), null = both("three groups"), np.zeros(4)
-    assert_quadratic_test(fit.equality_test(), slow.score(null), slow.score_covariance(null), np.inf)
+    fewest = np.bincount(slow.group, slow.pooled).min()
+    covariance = raised(slow.score_covariance(null), slow.pooled_score_covariance(), min(40 / fewest, 1) / 2)
+    assert_quadratic_test(fit.equality_test(), slow.score(null), covariance, np.inf)
 
 
 @pytest.mark.parametrize("name", ["three groups, covariate", "everything"])

@@ -5,6 +5,7 @@ import pytest
 from numpy import log
 from numpy.testing import assert_allclose
 from scipy import stats
+from slow_fit import raised
 
 import welcore
 from welcore import DataError, NotIdentifiedError, Sample
@@ -38,7 +39,13 @@ def test_with_nothing_left_out_equality_is_welchs_comparison_of_means():
     rng = np.random.default_rng(1)
     samples = [rng.normal(mean, sd, n) for mean, sd, n in ((0, 1, 80), (0.3, 2, 50), (0.5, 1, 120), (0.1, 1, 35))]
     means, precisions = np.array([[x.mean(), len(x) / x.var()] for x in samples]).T
-    fit = welcore.fit(*samples)
+    # By default, the variances of groups as small as these go half of the way up to the pooled one.
+    contrasts, sizes = np.eye(4)[1:] - np.eye(4)[0], np.array([len(x) for x in samples])
+    own, pooled = ((contrasts * each) @ contrasts.T for each in (1 / precisions, np.hstack(samples).var() / sizes))
+    by_default = contrasts @ means @ np.linalg.solve(raised(own, pooled, 0.5), contrasts @ means)
+    assert_allclose(welcore.fit(*samples).equality_test().statistic, by_default)
+
+    fit = welcore.fit(*samples, window="common")
     assert fit.equality_test().degrees_of_freedom == 3
     assert_allclose(fit.equality_test().statistic, precisions @ (means - np.average(means, weights=precisions)) ** 2)
 

@@ -45,8 +45,8 @@ def wald_pvalue(statistic: float, degrees_of_freedom: int = 1, design_degrees: f
     remaining = design_degrees - degrees_of_freedom + 1
     if remaining < 1:
         raise NotIdentifiedError(
-            f"a test of {degrees_of_freedom} quantities needs more clusters: they give {design_degrees:g} degrees of "
-            "freedom"
+            f"a test of {degrees_of_freedom} quantities needs more clusters, or resamples: "
+            f"they give {design_degrees:g} degrees of freedom"
         )
     from scipy.special import fdtrc
 

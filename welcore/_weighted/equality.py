@@ -21,6 +21,7 @@ from welcore._weighted.solution import Solution
 
 # With fewer subjects in the window, a group's own values say too little of its variance.
 _FEW_INSIDE = 10
+_SMALL_GROUP, _LARGE_GROUP = 40, 200
 
 
 def comparisons(groups: int) -> list[tuple[int, ...]]:
@@ -67,32 +68,52 @@ def equality_test(
         used[:, 0] = np.take(left_out, groups) >= 2 * errors
         used[0, 0] &= not used[:, 0].all()
     kept = np.flatnonzero(used)
-    covariance, study = covariance[np.ix_(kept, kept)], solution.pooling.study
-    inside = [(1 - left_out[group]) * study.wholes[group].sample.n for group in groups if left_out[group]]
-    if solution.pooling.window == "adaptive" and min(inside, default=np.inf) < _FEW_INSIDE:
-        covariance = _at_least(covariance, _pooled_covariance(solution, groups)[np.ix_(kept, kept)])
-    return quadratic_test(observed[kept], covariance, "score test of φ ≡ 1", study.sampling.degrees_of_freedom)
+    covariance, degrees = covariance[np.ix_(kept, kept)], solution.pooling.study.sampling.degrees_of_freedom
+    if share := _pooled_share(solution, groups, left_out):
+        covariance = covariance + share * _shortfall(
+            covariance, _pooled_covariance(solution, groups)[np.ix_(kept, kept)]
+        )
+    if resamples is not None and len(groups) > 2:  # a large covariance is noisy even from hundreds of resamples
+        degrees = min(degrees, int(resamples.evaluated.sum()) - 1)
+    return quadratic_test(observed[kept], covariance, "score test of φ ≡ 1", degrees)
+
+
+def _pooled_share(solution: Solution, groups: Sequence[int], left_out: Sequence[float]) -> float:
+    """How far a variance below that of the pooled values is raised towards it, under the default window.
+
+    A small group's own variance is low just when its mean is off, and over many groups those errors add up.
+    """
+    if solution.pooling.window != "adaptive":
+        return 0.0
+    inside = {group: (1 - left_out[group]) * solution.pooling.study.wholes[group].sample.n for group in groups}
+    if any(left_out[group] and inside[group] < _FEW_INSIDE for group in groups):
+        return 1.0
+    fewest = min(inside.values())
+    return min(_SMALL_GROUP / fewest, 1) / 2 if len(groups) > 2 and fewest < _LARGE_GROUP else 0.0
 
 
 def _pooled_covariance(solution: Solution, groups: Sequence[int]) -> Floats:
-    """The scores' covariance if the values in the window were exact, and dealt to the groups by chance."""
-    terms = []
-    for stratum, own, residual, z in _null_terms(solution, groups):
-        atoms = solution.atoms[stratum]
-        weight = atoms.weight[0, atoms.spans[own]]
-        chances = residual[:, 0] / np.maximum(weight, 1e-300) + np.equal(groups, own)[:, None]
-        dealt = chances[:, None] * (np.eye(len(groups))[:, :, None] - chances)
-        terms.append(np.einsum("ghm,im,jm->gihj", dealt * weight * atoms.own_window_weight(own)[0], z, z))
-    total = np.sum(terms, axis=0) / solution.pooling.study.n
-    return np.asarray(total.reshape(len(groups) * total.shape[1], -1))
+    """The scores' covariance if each group drew exact values from the pooled ones."""
+    chosen, unit = list(groups), np.eye(len(groups))[:, :, None]
+    basis, total = _richest(solution, groups), np.zeros(())
+    for atoms, block in zip(solution.atoms, solution.equations.blocks, strict=True):
+        weight, z = atoms.weight[0] * np.isin(atoms.owner, chosen), block.z[basis]
+        window = np.broadcast_to(atoms.window_weights[:, 0], (len(atoms.spans), len(weight)))[chosen]
+        shares = atoms.shares[chosen, 0]
+        chances = shares * window / np.maximum((shares * window).sum(axis=0), 1e-300)
+        for group, share in enumerate(shares):
+            scores = ((chances - unit[group])[:, None] * z).reshape(-1, len(weight))
+            mean = scores @ (weight * chances[group])
+            total = total + (scores * weight * chances[group] * window[group]) @ scores.T - np.outer(mean, mean) / share
+    return total / solution.pooling.study.n
 
 
-def _at_least(covariance: Floats, floor: Floats) -> Floats:
-    """Raised to the floor in each direction in which it is below it."""
+def _shortfall(covariance: Floats, floor: Floats) -> Floats:
+    """What would raise it to the floor, in each direction in which it is below that."""
     columns = whitening(floor)
     ratios, directions = np.linalg.eigh(columns.T @ covariance @ columns)
     back = floor @ columns @ directions
-    return np.asarray(covariance + (back * np.maximum(1 - ratios, 0)) @ back.T)
+    return np.asarray((back * np.maximum(1 - ratios, 0)) @ back.T)
 
 
 def _null_terms(solution: Solution, groups: Sequence[int]) -> Iterator[tuple[int, int, Floats, Floats]]:
