@@ -66,9 +66,12 @@ def sort_with_order(values: Floats) -> tuple[Ints, Floats]:
     order &= ~index_bits
     order |= np.arange(len(values))
     order.sort()
+    leading = order & ~index_bits
     order &= index_bits
     ordered = values.take(order)
-    if misplaced := np.count_nonzero(ordered[1:] < ordered[:-1]):
-        mended = ordered.argsort(kind="stable" if 100 * misplaced < len(values) else None)
-        return order.take(mended), ordered.take(mended)
+    if np.count_nonzero(ordered[1:] < ordered[:-1]):
+        alike = np.concatenate(([False], leading[1:] == leading[:-1], [False]))
+        places = (alike[1:] | alike[:-1]).nonzero()[0]
+        mended = places.take(ordered.take(places).argsort())
+        order[places], ordered[places] = order.take(mended), ordered.take(mended)
     return order, ordered

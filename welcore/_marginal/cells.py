@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from welcore._data.distribution import Distribution, stated_lower, stated_resolved
-from welcore._data.frozen import Counts, Floats
+from welcore._data.frozen import Counts, Floats, Ints
 from welcore._data.ranks import sort_distinct
 from welcore._data.sample import Sample, take_rows
 
@@ -51,6 +51,18 @@ class Cells:
 def row_starts(left: Floats, right: Floats) -> Floats:
     """The least value that each row allows."""
     return np.where(left == right, left, np.nextafter(left, np.inf))
+
+
+def running_totals(amounts: Counts, columns: Ints, slots: Ints, size: int) -> Counts:
+    """For each resample and each of `size` slots, the total up to that slot. Column `columns[i]` goes in `slots[i]`.
+
+    One sample is tallied, which needs no sort. A batch shares one sort, and then only adds.
+    """
+    if len(amounts) == 1:
+        return np.bincount(slots, amounts[0].take(columns), size).astype(amounts.dtype, copy=False).cumsum()[None]
+    running: Counts = np.zeros((len(amounts), len(slots) + 1), dtype=np.result_type(amounts))
+    amounts.take(columns[slots.argsort(kind="stable")], axis=1).cumsum(axis=1, out=running[:, 1:])
+    return running.take(np.bincount(slots, minlength=size).cumsum(), axis=1)
 
 
 def rows_drawn(sample: Sample, counts: Counts) -> Sample:

@@ -10,7 +10,7 @@ from welcore._data.errors import PluginError
 from welcore._data.frozen import Bools, Floats, Ints
 from welcore._data.sample import Sample, kinds_of
 from welcore._data.schemes import BUILTIN_SCHEMES, EXACT, LEFT_CENSORED, RIGHT_CENSORED
-from welcore._marginal.cells import Cells, row_starts
+from welcore._marginal.cells import Cells, row_starts, running_totals
 from welcore._marginal.npmle import call_provider
 from welcore._marginal.resolution import Resolution, Steps, first_held
 from welcore._plugins.contracts import Provider
@@ -87,25 +87,31 @@ def _chance_seen(cells: Cells, hidden: Bools) -> Steps:
     Under right censoring, that is the Kaplan–Meier curve of the censoring times.
     """
     sample, rows = cells.sample, np.flatnonzero(hidden)
-    left = np.where(kinds_of(sample)[rows] & LEFT_CENSORED, -np.inf, sample.left[rows])
-    right = sample.right[rows]
+    ranks = sample.ranks
+    # A row runs from `start` to `stop` among these ends.
+    ends = np.concatenate(([-np.inf], ranks.values, [np.inf]))
+    start = ranks.first.take(rows) * (kinds_of(sample).take(rows) & LEFT_CENSORED == 0)
+    stop = ranks.last.take(rows) + 1
+
     cdf = np.zeros((len(cells.masses), len(cells.atoms) + 2))
     cells.masses.cumsum(axis=1, out=cdf[:, 1:-1])
     cdf[:, -1] = cdf[:, -2] + cells.tail_mass
-    atoms = np.append(cells.atoms, np.inf)
-    held = cdf.take(atoms.searchsorted(right, "right"), axis=1) - cdf.take(atoms.searchsorted(left, "right"), axis=1)
-    shares = cells.counts.take(rows, axis=1) / (sample.n * np.maximum(held, 1e-300, out=held))
+    column = np.append(cells.atoms, np.inf).searchsorted(ends, "right")
+    held = cdf.take(column.take(stop), axis=1)
+    held -= cdf.take(column.take(start), axis=1)
+    held *= sample.n
+    shares = np.divide(cells.counts.take(rows, axis=1), np.maximum(held, 1e-300, out=held), out=held)
 
-    # A row's share counts from its left end to its right end.
-    bounded = np.flatnonzero(right < np.inf)
-    ends = np.concatenate((left, right[bounded]))
-    order = ends.argsort(kind="stable")
-    changes = shares.take(np.concatenate((np.arange(len(rows)), bounded))[order], axis=1)
-    changes *= np.where(order < len(rows), -1.0, 1.0)
-    chance = np.ones((len(shares), len(order) + 1))
-    chance[:, 1:] += changes.cumsum(axis=1, out=changes)
-    edges = np.unique(ends[ends > -np.inf])
-    return Steps(edges, chance.take(ends[order].searchsorted(np.append(-np.inf, edges), "right"), axis=1))
+    is_edge = np.zeros(len(ends), dtype=np.bool_)
+    is_edge[start] = is_edge[stop] = is_edge[0] = is_edge[-1] = True
+    edges, step = ends.compress(is_edge), is_edge.cumsum() - 1
+    # A row's share counts from its start up to its stop.
+    late, bounded = np.flatnonzero(start), np.flatnonzero(stop < len(ends) - 1)
+    chance = running_totals(shares, late, step.take(start[late]), len(edges) - 1)
+    chance = 1 - shares.compress(start == 0, axis=1).sum(axis=1, keepdims=True) - chance
+    if len(bounded):
+        chance += running_totals(shares, bounded, step.take(stop[bounded]), len(edges) - 1)
+    return Steps(edges[1:-1], chance)
 
 
 def _stated_chance(cells: Cells, provider: Provider) -> Steps | None:

@@ -6,6 +6,7 @@ import numpy as np
 from welcore._data.frozen import Bools, Counts, Floats, Frozen
 from welcore._data.sample import Sample, kinds_of
 from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
+from welcore._marginal.cells import running_totals
 
 # A few wide rows nearly always show that visits are scattered, which spares looking at the rest.
 _WIDEST_ROWS = 16
@@ -35,10 +36,8 @@ def count_visits(sample: Sample, counts: Counts) -> Visits:
     with_left = ((kinds & (EXACT | LEFT_CENSORED)) == 0).nonzero()[0]
     with_right = ((kinds & (EXACT | RIGHT_CENSORED)) == 0).nonzero()[0]
     positions = np.concatenate((ranks.first[with_left] - 1, ranks.last[with_right]))
-    order = positions.argsort()
-    running: Counts = np.zeros((len(counts), len(order) + 1), dtype=np.result_type(counts))
-    counts.take(np.concatenate((with_left, with_right))[order], axis=1).cumsum(axis=1, out=running[:, 1:])
-    return Visits(ranks.values, running.take(positions[order].searchsorted(np.arange(len(ranks.values) + 1)), axis=1))
+    rows = np.concatenate((with_left, with_right))
+    return Visits(ranks.values, running_totals(counts, rows, positions + 1, len(ranks.values) + 1))
 
 
 def on_one_schedule(sample: Sample, counts: Counts, visits: Visits) -> Bools:
