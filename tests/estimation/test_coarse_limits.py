@@ -33,9 +33,11 @@ def test_spread_also_spreads_scattered_visits():
     np.testing.assert_allclose(spread, middle, atol=0.02)
 
 
-def test_groups_that_are_rounded_alike_get_no_note():
+@pytest.mark.parametrize("heaped", [0, 0.5])
+def test_groups_that_are_rounded_alike_get_no_note(heaped):
     rng = np.random.default_rng(4)
-    samples = rng.poisson(5, 2000), rng.poisson(6, 3000)
+    values = rng.poisson(20, 2000), rng.poisson(22, 3000)
+    samples = [np.where(rng.random(len(x)) < heaped, 5 * np.round(x / 5), x) for x in values]
     fit = welcore.fit(*samples)
     assert fit.notes == welcore.fit(*samples, placement="right").notes
     assert fit.ks_statistic == welcore.fit(*samples, placement="right").ks_statistic

@@ -16,6 +16,8 @@ _FEWEST_VALUES = 3
 _HEAP, _SURE = 1.5, 4
 # Ties show in (5.1) from where one value holds this many times √n subjects.
 _VISIBLE_TIES = 0.5
+# Two groups are rounded unevenly if their shares of round values differ by this, and by this many standard errors.
+_LEAST_UNEVEN, _UNEVEN = 0.1, 3.5
 _MONTHS_AND_WEEKS = (6.0, 7.0, 12.0)
 
 
@@ -62,15 +64,17 @@ class Rounding:
 
 
 def uneven_rounding(samples: Sequence[Sample]) -> Rounding | None:
-    """The coarsest rounding of any group, unless all groups simply share it."""
+    """The coarsest rounding of any group, if the groups differ in their shares of such round values."""
     found = [each for group, sample in enumerate(samples) if (each := _rounding(group, sample))]
     if not found:
         return None
     coarsest = max(found, key=lambda each: each.step)
-    for tally in (Tally.of([sample]) for sample in samples):
-        if tally.counts[~tally.on(coarsest.step, coarsest.origin)].sum() > 0.1 * tally.counts.sum():
-            return coarsest
-    return None
+    tallies = [tally for sample in samples if len((tally := Tally.of([sample])).values)]
+    sizes = np.array([tally.counts.sum() for tally in tallies])
+    shares = np.array([tally.counts[tally.on(coarsest.step, coarsest.origin)].sum() for tally in tallies]) / sizes
+    pooled = np.average(shares, weights=sizes)
+    chance = _UNEVEN * np.sqrt(pooled * (1 - pooled) * (1 / sizes + 1 / sizes[:, None]))
+    return coarsest if (shares - shares[:, None] > np.maximum(chance, _LEAST_UNEVEN)).any() else None
 
 
 def _rounding(group: int, sample: Sample) -> Rounding | None:
