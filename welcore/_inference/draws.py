@@ -48,8 +48,11 @@ class Draws:
 
     @property
     def batch_size(self) -> int:
-        comparisons = max(1, *(part.group for part in self.parts))  # each has arrays as long as all the rows
-        most = min(_BATCH_ENTRIES // (self._rows * comparisons), _LARGEST_BATCH)
+        # Strata are worked on one at a time. Each group but the reference has a term for every row, and in (A.2) a
+        # row and a column for every stratum.
+        strata, others = self.parts[-1].stratum + 1, max(self.parts[-1].group, 1)
+        entries = self._rows * others + (strata * others) ** 2
+        most = min(_BATCH_ENTRIES * min(strata, 4) // entries, _LARGEST_BATCH)
         return max(1, most // self._block_size) * self._block_size
 
     def counts(self, batch: int, size: int) -> list[Counts]:

@@ -24,6 +24,9 @@ def integral_covariance(sample: Sample, distribution: Distribution, integrands: 
     masses, contrasts = _contrasts(distribution, integrands)
     if not contrasts.any():
         return np.zeros((integrands.shape[1],) * 2)
+    if sample.scheme == "complete":  # then it is the covariance of a mean
+        centred = (integrands.T - (masses @ integrands)[:, None]) * np.sqrt(masses / sample.n)
+        return np.asarray(centred @ centred.T)
     covariance = contrasts.T @ _directions(sample, masses, *_edges(sample, distribution), contrasts)
     return (covariance + covariance.T) / 2
 

@@ -42,7 +42,7 @@ def h1(model: Model, theta: Floats) -> Floats:
 def basis(model: Model, x: Floats) -> Floats:
     """(1, h2(x)) of (AS0), with a row for each x."""
     q = len(model.parameters)
-    rows = np.ones((len(x), q))
+    rows = np.ones((len(x), q), order="F")  # NumPy is slow along rows as short as these
     if q > 1:
         values = _call(model, "h2", read_only(x.view()))
         if values.shape != (len(x), q - 1) and (q != 2 or values.shape != x.shape):

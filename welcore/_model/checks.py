@@ -79,7 +79,7 @@ def outside_domain(offset: Floats, basis: Floats, *, own: bool) -> Bools:
 
 def check_domain(model: Model, sample: Sample, label: str, edges: tuple[float, float], *, own: bool) -> None:
     """Every right end inside the edges may become an atom, in the fit or in a resample."""
-    ends = np.where(sample.right_open, np.nextafter(sample.right, -np.inf), sample.right)
+    ends = np.nextafter(sample.right, -np.inf, out=sample.right.copy(), where=sample.right_open)
     rows = ((ends > edges[0]) & (ends <= edges[1]) & (sample.right < np.inf) & (sample.counts > 0)).nonzero()[0]
     if not len(rows):
         return

@@ -32,7 +32,8 @@ class Design(Frozen):
     def terms(self, x: Floats) -> tuple[Floats, Floats]:
         """The offset and z. Outside the model's domain they are not finite."""
         with np.errstate(invalid="ignore"):
-            z = ((calls.basis(self.model, x) - self.centre) / self.scale) @ np.linalg.inv(self.triangle)
+            scaled = (calls.basis(self.model, x) - self.centre) / self.scale
+            z = np.matmul(scaled, np.linalg.inv(self.triangle), order="F")
             return calls.log_phi(self.model, x, self.anchor) - z @ self.trend, z
 
     @property
@@ -85,9 +86,9 @@ def _weighted_median(values: Floats, weights: Floats) -> float:
 
 def _independent_rows(matrix: Floats) -> list[int]:
     """As many rows as there are columns, each the farthest from the span of those before it."""
-    rows = []
-    for _ in range(matrix.shape[1]):
-        lengths = np.einsum("ij,ij->i", matrix, matrix)
+    rows, rest = [], matrix.T.copy()
+    for _ in range(len(rest)):
+        lengths = np.einsum("ji,ji->i", rest, rest)
         rows.append(int(lengths.argmax()))
-        matrix = matrix - np.outer(matrix @ matrix[rows[-1]], matrix[rows[-1]] / lengths[rows[-1]])
+        rest -= np.outer(rest[:, rows[-1]] / lengths[rows[-1]], rest[:, rows[-1]] @ rest)
     return rows

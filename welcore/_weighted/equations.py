@@ -6,6 +6,7 @@ threads in a worker.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import attrs
 import numpy as np
@@ -14,6 +15,7 @@ from welcore._data.frozen import Bools, Floats, Ints
 
 # The log of a chance of 0. Unlike -inf, it can be multiplied by a weight of 0.
 NEVER = -1e300
+_IN_CACHE, _FEWEST_POINTS = 2**18, 256
 
 
 def integrate(masses: Floats, integrands: Floats) -> Floats:
@@ -76,10 +78,9 @@ class Block:
         for group in self.others:
             columns, z, expected = self.columns[group], self.z[group], self.weight * chances[group]
             hessian[:, columns[:, None], columns] += _squares(expected * _complement(chances, group, slice(None)), z)
-            for other in range(1, group):
-                products = _products(expected * chances[other], z, self.z[other])
-                hessian[:, columns[:, None], self.columns[other]] -= products
-                hessian[:, self.columns[other][:, None], columns] -= products.transpose(0, 2, 1)
+        if len(self.others) > 1:
+            columns = np.concatenate(self.columns)
+            hessian[:, columns[:, None], columns] -= _between_groups(self.weight, chances[1:], self.z[1:])
 
     def loss(self, eta: Floats) -> Floats:
         """(A.1), up to a constant and a factor: −Σ ω · log(the chance of the point's own group)."""
@@ -133,13 +134,21 @@ def _complement(chances: Sequence[Floats], group: int, points: slice) -> Floats:
     return chances[1 - group][:, points] if len(chances) == 2 else 1 - chances[group][:, points]
 
 
-def _products(masses: Floats, first: Floats, second: Floats) -> Floats:
-    """Σ mass · a · b for each row a of `first` and b of `second`."""
-    return np.stack([integrate(masses, row * second) for row in first], axis=1)
+def _between_groups(weight: Floats, chances: Sequence[Floats], z: Sequence[Floats]) -> Floats:
+    """Σ ω · (chance · z of one group) · (chance · z of another), and 0 within a group. A few points go at a time."""
+    ends = np.cumsum([len(each) for each in z]).tolist()
+    sums = np.zeros((len(weight), ends[-1], ends[-1]))
+    step = max(_IN_CACHE // (len(weight) * ends[-1]), _FEWEST_POINTS)
+    for points in (slice(first, first + step) for first in range(0, weight.shape[1], step)):
+        terms = np.hstack([chance[:, None, points] * rows[:, points] for chance, rows in zip(chances, z, strict=True)])
+        for start, end in pairwise(ends):
+            own = terms[:, start:end] * weight[:, None, points]
+            sums[:, start:end, :start] += np.einsum("bim,bjm->bij", own, terms[:, :start])
+    return sums + sums.transpose(0, 2, 1)
 
 
 def _squares(masses: Floats, z: Floats) -> Floats:
-    """`_products` of z with itself, at half the cost."""
+    """Σ mass · a · b for each two rows a and b of z."""
     squares = np.empty((len(masses), len(z), len(z)))
     for j, row in enumerate(z):
         sums = integrate(masses * row, z[: j + 1]) if len(masses) <= j else integrate(masses, row * z[: j + 1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from welcore._data.errors import ConvergenceError, DataError, NotIdentifiedError
 from welcore._data.frozen import Floats
+from welcore._data.ranks import sort_distinct
 from welcore._inference.resampling import Failure
 from welcore._model import calls
 from welcore._model.checks import check_derivatives, check_values, outside_domain
@@ -61,7 +62,7 @@ def solve_study(pooling: Pooling, models: Sequence[Model]) -> Solution:
 def _support(pooling: Pooling, strata: Sequence[Atoms], model: Model, models: Sequence[Model]) -> _Support:
     x, weight = np.concatenate([each.x for each in strata]), np.concatenate([each.weight[0] for each in strata])
     group = np.concatenate([each.owner for each in strata])[weight > 0]
-    x, columns = np.unique(x[weight > 0], return_inverse=True)
+    x, columns = sort_distinct(x[weight > 0])
     offset, basis = calls.log_phi(model, x, np.array(model.start, dtype=np.float64)), calls.basis(model, x)
     is_own = np.array([False, *(each is model for each in models)])[group]
     outside = np.where(is_own, *(outside_domain(offset, basis, own=own)[columns] for own in (True, False)))
