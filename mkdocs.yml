@@ -21,6 +21,7 @@ nav:
       - Read non-detects: non-detects.md
       - Read long tables: long-tables.md
       - Read other file formats: file-formats.md
+      - Enter bins and rounded values: coarse-data.md
       - Compare several groups: groups.md
       - Use covariates, strata and surveys: adjusting.md
       - Describe one sample: one-sample.md
