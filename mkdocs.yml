@@ -26,7 +26,6 @@ nav:
       - Use covariates, strata and surveys: adjusting.md
       - Describe one sample: one-sample.md
       - Find a cut-off (ROC): roc.md
-      - Use whole years, bins and rounded values: coarse-data.md
       - Allow for delayed entry: delayed-entry.md
       - Choose the estimator: estimators.md
       - Repeat an earlier result: earlier-results.md
