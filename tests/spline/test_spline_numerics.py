@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 from scipy.interpolate import BSpline
-from spline_designs import cohort, mixed_groups, spline, split, two_visits
+from spline_designs import cohort, mixed_groups, mixed_rows, spline, split, two_visits
 
 import welcore
 from welcore._results.base import analysis_of
@@ -123,3 +123,11 @@ def test_the_profile_of_a_sum_of_means_is_that_of_the_total_count(cutoff):
         assert profile.limit(cutoff, sign) == pytest.approx(expected, abs=2e-3)
     assert profile.deviance(90) == pytest.approx(deviance(90), abs=1e-3)
     assert profile.deviance(-1) == np.inf
+
+
+def test_many_rows_reach_the_maximum_that_their_counts_do():
+    """So many rows start from a fit to a few of them."""
+    rows = {label: np.tile(ends, 60) for label, ends in mixed_rows().items()}
+    counted = {label: welcore.Sample(*ends, counts=[60] * len(ends[0])) for label, ends in mixed_rows().items()}
+    many, few = spline({label: welcore.Sample(*ends) for label, ends in rows.items()}), spline(counted)
+    assert (np.abs(many.theta - few.theta) < 1e-3 * few.standard_error).all()

@@ -7,6 +7,8 @@ import numpy as np
 
 from welcore._data.frozen import Floats
 
+_OUTERMOST = 3
+
 
 @attrs.frozen(eq=False)
 class Rows:
@@ -32,6 +34,22 @@ class Rows:
         if self.truncation is None:
             return -np.inf, np.inf
         return float(self.truncation[0].min()), float(self.truncation[1].max())
+
+    def thinned(self, stride: int) -> "Rows":
+        """Every so many rows in the order of their ends, and the outermost. The number of subjects is kept."""
+        order = np.lexsort((self.right, self.left))
+        inner = np.where(self.left > -np.inf, self.left, self.right).argsort(kind="stable")
+        outer = np.where(self.right < np.inf, self.right, self.left).argsort(kind="stable")
+        kept = np.union1d(order[::stride], np.append(inner[:_OUTERMOST], outer[-_OUTERMOST:]))
+        return attrs.evolve(
+            self,
+            left=self.left[kept],
+            right=self.right[kept],
+            counts=self.counts[kept] * self.counts.sum() / self.counts[kept].sum(),
+            weights=self.weights[kept],
+            covariates=self.covariates[kept],
+            truncation=self.truncation and (self.truncation[0][kept], self.truncation[1][kept]),
+        )
 
 
 @attrs.frozen

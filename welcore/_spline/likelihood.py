@@ -1,6 +1,6 @@
 """The whole penalised log-likelihood, as a function of ψ."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -26,7 +26,9 @@ class Likelihood:
     Without covariates the intercepts follow from the densities, so their places in ψ stay at 0 and `eta` fills them in.
     """
 
-    def __init__(self, parts: Sequence[Rows], parameters: Parameters, settings: Settings) -> None:
+    def __init__(
+        self, parts: Sequence[Rows], parameters: Parameters, settings: Settings, axes: Mapping[int, Axis] | None = None
+    ) -> None:
         self.parts, self.parameters, self.settings = parts, parameters, settings
         self.adjusted = parts[0].covariates.shape[1] > 0
         self.penalty = penalty = Penalty(len(parameters))
@@ -36,7 +38,7 @@ class Likelihood:
         for index in indices:
             members = sorted((i for i, rows in enumerate(parts) if rows.stratum == index), key=lambda i: parts[i].group)
             own = [parts[i] for i in members]
-            axis = Axis.of(own, parts if len(indices) > 1 and len(distinct_ends(own)[0]) < _FEW_ENDS else own)
+            axis = axes[index] if axes else _axis_of(own, parts)
             self.strata[index] = stratum = Stratum(own, axis, parameters, settings, penalty, len(indices))
             if self.adjusted:
                 self.pieces.append((AdjustedLikelihood(stratum, parameters, penalty), members))
@@ -56,7 +58,12 @@ class Likelihood:
 
     def under(self, **changes: Any) -> "Likelihood":
         """With some settings changed."""
-        return Likelihood(self.parts, self.parameters, attrs.evolve(self.settings, **changes))
+        return Likelihood(self.parts, self.parameters, attrs.evolve(self.settings, **changes), self._axes)
+
+    def sketch(self, rows: int) -> "Likelihood":
+        """With the same parameters, but only about so many rows."""
+        stride = sum(len(each.left) for each in self.parts) // rows
+        return Likelihood([each.thinned(stride) for each in self.parts], self.parameters, self.settings, self._axes)
 
     def objective(self, weights: Sequence[Floats] | None = None, centre: Floats | None = None) -> Objective:
         """With the rows' own weights and the penalty's own centre, or with a resample's."""
@@ -117,8 +124,17 @@ class Likelihood:
                     hessian[np.ix_(places, places)] += sign * direction[place] / unit * (columns.T * masses) @ columns
         return hessian
 
+    @property
+    def _axes(self) -> dict[int, Axis]:
+        return {index: stratum.axis for index, stratum in self.strata.items()}
+
     def _log_total(self, part: int, psi: Floats) -> tuple[float, Floats]:
         masses, columns, log_total = self._groups[part].distribution(psi)
         gradient = np.zeros(len(psi))
         gradient[self._groups[part].places] = masses @ columns
         return log_total, gradient
+
+
+def _axis_of(stratum: Sequence[Rows], study: Sequence[Rows]) -> Axis:
+    has_few_ends = len(stratum) < len(study) and len(distinct_ends(stratum)[0]) < _FEW_ENDS
+    return Axis.of(stratum, study if has_few_ends else stratum)

@@ -1,6 +1,7 @@
 """The verified maximum of the likelihood, and the covariance of anything that depends on it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +15,14 @@ from welcore._inference.uncertainty import design_covariance
 from welcore._model.parameters import Parameters
 from welcore._spline.inputs import Rows, Settings
 from welcore._spline.likelihood import Likelihood
-from welcore._spline.newton import Point, direction, maximise
+from welcore._spline.newton import Point, direction, maximise, maximise_within
 
 _MOST_HALVINGS, _HALVINGS_AFTER_FAILURE = 4, 2
 # How far, in standard errors, cells of half the size may move η.
-_QUADRATURE_TOLERANCE = 0.003
+_QUADRATURE_TOLERANCE = 0.005
+_SKETCH_ROWS, _ROUGHLY = 6000, 1e-3
+_LARGE_JUMP = 1.0
+_MANY_SUBJECTS = 50_000
 # η is in units of the data's spread, so an error of this size means that it runs off to infinity.
 UNBOUNDED_ERROR = 300.0
 
@@ -92,9 +96,13 @@ class Solution:
 
 def solve(study: Study, parts: Sequence[Rows], parameters: Parameters, *, verify: bool = True) -> Solution:
     """Without `verify`, the first maximum will do, however coarse its quadrature."""
+    # Many rows make for small errors, which need fine cells. Without covariates those cost next to nothing.
+    halvings = int(study.n >= _MANY_SUBJECTS and not study.terms.names)
     # A far outlier draws a spike out of the products, which no quadrature follows.
     for products in (True, False):
-        solution = _refined(study, Likelihood(parts, parameters, Settings(products=products)), verify)
+        solution = _refined(
+            study, Likelihood(parts, parameters, Settings(halvings=halvings, products=products)), verify
+        )
         if solution is not None:
             return solution
     raise ConvergenceError(
@@ -106,10 +114,10 @@ def solve(study: Study, parts: Sequence[Rows], parameters: Parameters, *, verify
 
 def _refined(study: Study, likelihood: Likelihood, verify: bool) -> Solution | None:
     """Halve the quadrature's cells until halving them again no longer moves η."""
-    start = likelihood.centre
-    for halvings in range(_MOST_HALVINGS + 1):
+    start = _start(likelihood)
+    for halvings in range(likelihood.settings.halvings, _MOST_HALVINGS + 1):
         try:
-            solution = Solution(study, likelihood, maximise(likelihood.objective(), start))
+            solution = Solution(study, likelihood, _highest(likelihood, start))
         except ConvergenceError:
             if halvings >= _HALVINGS_AFTER_FAILURE or not verify:
                 return None
@@ -124,6 +132,31 @@ def _refined(study: Study, likelihood: Likelihood, verify: bool) -> Solution | N
             return solution
         start = solution.top.psi if moved < np.inf else likelihood.centre
     return None
+
+
+def _highest(likelihood: Likelihood, start: Floats) -> Point:
+    """A tail that one group has to itself can be a lesser maximum, so then try again from where φ holds in it."""
+    objective = likelihood.objective()
+    top = maximise(objective, start)
+    jumps = [place for stratum in likelihood.strata.values() for place in stratum.own_jumps]
+    if np.abs(top.psi[jumps]).max(initial=0) > _LARGE_JUMP:
+        with suppress(ConvergenceError):
+            tied, _ = maximise_within(objective, top.psi, np.eye(len(start))[jumps])
+            other = maximise(objective, tied.psi)
+            return other if other.value > top.value else top
+    return top
+
+
+def _start(likelihood: Likelihood) -> Floats:
+    """Most of Newton's steps are spent far from the top, and a few of the rows serve as well for those."""
+    rows = _SKETCH_ROWS // 4 if likelihood.adjusted else _SKETCH_ROWS
+    if sum(len(each.left) for each in likelihood.parts) >= 4 * rows:
+        sketch = likelihood.sketch(rows)
+        with suppress(ConvergenceError):
+            psi = maximise(sketch.objective(), sketch.centre, _ROUGHLY).psi
+            if len(psi) == len(likelihood.centre) and likelihood.objective()(psi) is not None:
+                return psi
+    return likelihood.centre
 
 
 def _moved_by(solution: Solution, finer: Likelihood) -> float:

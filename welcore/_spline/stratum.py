@@ -140,11 +140,13 @@ class Stratum:
         # A difference between two groups has twice the variance of each.
         tail_spreads = _GROUP_SD * self.tail_freedom * np.array(distances) / np.sqrt(2)
 
+        self.own_jumps: list[int] = []
         self.fixed: dict[int, Floats] = {}
         terms: dict[int, list[tuple[Ints, Floats]]] = {}
         for rows in self.parts:
             group, own = rows.group, penalty.add(tail_spreads)
             terms[group] = [(own, identity[:, n_model : n_model + len(own)])]
+            self.own_jumps += own.tolist()
             self.fixed[group] = np.zeros(len(identity))
             if group:
                 loadings = identity[:, :n_model] @ self.basis.loadings[group]
