@@ -14,6 +14,7 @@ from welcore._spline.solution import Solution
 
 _FEW_ENDS = 400
 _ATOMS = 2000
+_SLIGHT_SHARE, _SLIGHT_SUBJECTS = 0.01, 2
 
 
 def node_masses(likelihood: Likelihood, psi: Floats, weights: Sequence[Floats]) -> Floats:
@@ -71,13 +72,12 @@ class Fitted:
     def distribution(self, group: int, *, has_tail: bool) -> Distribution:
         """Fine cells over the body. A tail is one lump, since the data do not say where in it the mass lies.
 
-        Where the group's own rows leave no tail, a fitted one of a subject or two joins the last cell.
+        Where the group's own rows leave no tail, a slight fitted one joins the last cell.
         """
         x = self._atoms
         cdf = np.maximum.accumulate(self.cdf(x, group))
-        if not self.axis.has_upper_tail or (
-            not has_tail and (1 - cdf[-1]) * self._solution.study.wholes[group].size < 2
-        ):
+        is_slight = 1 - cdf[-1] < min(_SLIGHT_SHARE, _SLIGHT_SUBJECTS / self._solution.study.wholes[group].size)
+        if not self.axis.has_upper_tail or (is_slight and not has_tail):
             cdf[-1] = 1
         floor = -np.inf if self.axis.lower_is_open else min(rows.left.min() for rows in self._likelihood.parts)
         masses, lower = np.diff(cdf, prepend=0), np.append(floor, x[:-1])
