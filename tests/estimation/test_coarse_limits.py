@@ -6,6 +6,7 @@ from designs import SCHEMES, tilted_pair
 
 import welcore
 from welcore import Sample
+from welcore._weighted.coarse.nodes import gauss_nodes
 
 
 def tables(ends, *counts):
@@ -85,3 +86,15 @@ def test_no_mass_is_spread_outside_the_models_domain():
     ends = [-0.5, 0.5, 1.5, 2.5, 3.5]
     samples = tables(ends, [20, 40, 30, 10], [20, 40, 30, 10])
     assert welcore.fit(*samples, model=welcore.model("logistic", basis="log")).theta == pytest.approx([0, 0], abs=1e-6)
+
+
+def test_the_nodes_in_a_bin_integrate_a_cubic_exactly():
+    nodes = gauss_nodes(np.array([0.0, 1, 3]), np.array([0.7, 0.3]), None)
+    assert nodes.weights @ nodes.x**3 == pytest.approx(3**4 / 4, rel=1e-12)
+
+
+def test_among_hundreds_of_bins_each_mass_is_at_its_middle_on_average():
+    """The groups are equal and uniform, so a mass at its right end would show as a slope of 0.03."""
+    ends = np.linspace(0, 1, 201)
+    binned = Sample(ends[:-1], ends[1:], counts=np.full(200, 30))
+    assert abs(welcore.fit((np.arange(4000) + 0.5) / 4000, binned).theta[1]) < 0.002

@@ -192,3 +192,13 @@ def test_results_pickle_and_give_strict_json():
 def test_refusals_name_the_sample(samples, bias, error, words):
     with pytest.raises(error, match=words):
         welcore.debias(samples, bias=bias)
+
+
+@pytest.mark.filterwarnings("ignore::welcore.WelcoreWarning")
+def test_a_thinly_observed_sample_is_biased_by_its_window_too():
+    # The population is uniform on x. Only a tenth of a's subjects are followed beyond 2.5.
+    x = [1, 2, 3, 4]
+    thin = Sample.right_censored([1, 2, 2.5, 3, 4], [1, 1, 0, 1, 1], counts=[100, 200, 630, 30, 40])
+    result = welcore.debias({"a": thin, "b": Sample.complete(x, counts=[20, 80, 180, 320])}, bias={"a": 1, "b": 2})
+    assert 0 < result.window.weight(3, "a") < 0.5
+    assert_allclose(result.distribution.masses, 0.25)

@@ -138,3 +138,35 @@ def test_with_more_groups_the_caller_names_them():
     for words, ask in refused.items():
         with pytest.raises(DataError, match=words):
             ask()
+
+
+def test_each_limit_of_the_area_has_the_error_of_its_own_end():
+    """With two bins, the least area is a·b and the greatest 1 − (1 − a)(1 − b), for two binomial shares."""
+    tables = Sample([0, 1], [1, 2], counts=[360, 40]), Sample([0, 1], [1, 2], counts=[100, 150])
+    a, b, errors = 0.9, 0.6, np.sqrt([0.9 * 0.1 / 400, 0.6 * 0.4 / 250])
+    ends = np.array([a * b, 1 - (1 - a) * (1 - b)])
+    spreads = np.array([np.hypot(*errors * [b, a]), np.hypot(*errors * [1 - b, 1 - a])])
+    expected = stats.logistic.ppf(ends) + stats.norm.interval(0.8) * spreads / (ends * (1 - ends))
+    assert_allclose(
+        stats.logistic.ppf(tuple(bootstrap(*tables, resamples=4000).auc_interval(0.8))), expected, atol=0.01
+    )
+
+
+def test_the_limits_of_the_sensitivity_and_the_specificity_follow_the_level():
+    result = bootstrap(normal(3000), normal(2000, 1), resamples=999)
+    narrow, wide = (
+        np.ptp([tuple(each) for each in result.cutoff_interval(level).derived.values()], axis=1)
+        for level in (0.6, 0.95)
+    )
+    assert_allclose(narrow / wide, stats.norm.ppf(0.8) / stats.norm.ppf(0.975), rtol=0.15)
+
+
+def test_mass_beyond_scattered_visits_is_not_ordered_by_the_last_visit():
+    """Each group's last visit happens to be positive, so its NPMLE drops all later mass there."""
+    rng, samples = np.random.default_rng(1), []
+    for n, mean, last in ((3000, 1, 1.001), (2000, 2, 1.003)):
+        visits = np.append(rng.random(n), [last - 0.0005, last])
+        samples.append(Sample.current_status(visits, np.append(rng.exponential(mean, n) <= visits[:n], [0, 1])))
+    area, beyond = bootstrap(*samples, resamples=49).auc_interval(0.5), np.exp(-1) * np.exp(-0.5)
+    assert area.high - area.low > beyond
+    assert area.low < 2 / 3 < area.high
