@@ -209,3 +209,17 @@ def test_a_resample_that_misses_a_group_in_one_stratum_is_fitted_on_the_rest(abs
     slopes = ["beta[B]", "beta[C]"]
     found = [bootstrap.theta[b, bootstrap.parameters.index(name)] for name in slopes]
     assert_allclose(found, [slow.theta[slow.names.index(name)] for name in slopes], rtol=1e-4)
+
+
+def test_another_baseline_level_draws_the_same_subjects():
+    rng = np.random.default_rng(1)
+    table = {
+        "group": np.repeat(["a", "b"], [130, 90]),
+        "x": rng.integers(1, 6, 220),
+        "habit": rng.choice(["current", "former", "never"], 220),
+    }
+    slopes = [
+        welcore.fit(welcore.read_samples(table, group="group", value="x", covariates=formula)).bootstrap(20, rng=1)
+        for formula in ("habit", "C(habit, ref='never')")
+    ]
+    assert_allclose(slopes[0].theta[:, 1], slopes[1].theta[:, 1], atol=1e-9)

@@ -103,7 +103,10 @@ def _repeated(clusters: Counts, part: Part) -> Counts:
 def _distinct_rows(part: Part) -> Part:
     sample = part.sample
     columns: list[NDArray[np.generic]] = [column for column in (part.units, part.weights) if column is not None]
-    columns += [*part.covariates.T, *(sample.extra[name] for name in sorted(sample.extra)), sample.right, sample.left]
+    # The covariates as they were given, so that another baseline level or formula draws the same subjects.
+    for named in (sample.covariates if part.covariates.size else None) or {}, sample.extra:
+        columns += [named[name] for name in sorted(named)]
+    columns += [sample.right, sample.left]
     order = np.lexsort(columns)
     fresh = np.zeros(len(order), dtype=np.bool_)
     fresh[0] = True
