@@ -136,3 +136,34 @@ def test_a_value_rounded_to_0_is_allowed_under_length_bias():
 def test_refusals(samples, options, error, words):
     with pytest.raises(error, match=words):
         spline(*samples, **options)
+
+
+def test_a_model_for_each_group():
+    """Gamma(4) has the mean 4 and the mean square 20."""
+    samples = {shape: expected_bins(stats.gamma(shape), 9000 * shape, np.arange(0, 30.0)) for shape in (4, 5, 6)}
+    fit = spline(samples, reference=4, model={5: "length-biased", 6: welcore.model("biased-sampling", power=2)})
+    np.testing.assert_allclose(fit.theta, [1 / 4, 1 / 20], rtol=3e-3)
+
+
+class Cubed:
+    """The logistic model with the slope b³ + b."""
+
+    name, parameters, start = "cubed", ("a", "b"), (0.0, 0.0)
+
+    def log_phi(self, x, theta):
+        return theta[0] + (theta[1] ** 3 + theta[1]) * x
+
+    def h1(self, theta):
+        return np.diag([1, 3 * theta[1] ** 2 + 1])
+
+    def h2(self, x):
+        return x
+
+
+def test_profile_limits_do_not_depend_on_how_a_model_is_written():
+    samples = [mixed_groups()[label] for label in "ab"]
+    plain, cubed = (
+        np.array(list(spline(*samples, model=each).confidence_interval())) for each in ("logistic", Cubed())
+    )
+    np.testing.assert_allclose(cubed[:, 0], plain[:, 0], atol=1e-3)
+    np.testing.assert_allclose(cubed[:, 1] ** 3 + cubed[:, 1], plain[:, 1], atol=1e-3)

@@ -50,7 +50,7 @@ class OtherEstimator:
                     return None
                 covariance = Uncertainty.of_eta("normal", other.parameters, other.theta, other.covariance(), np.inf)
                 return Answer(other.theta, np.sqrt(covariance.covariance.diagonal()))
-        except (WelcoreError, np.linalg.LinAlgError):
+        except (WelcoreError, ArithmeticError, ValueError):
             return None
 
     def _weighted(self) -> Estimate | None:

@@ -53,9 +53,11 @@ class Columns:
 class Stratum:
     """The baseline is a log density for all groups together, so that no group is special.
 
-    Its columns are the B-splines but the first, the model's terms and their products, and for each tail a jump and a slope.
-    `baseline` says where in ψ their coefficients are. The ratio's columns are 1, the model's terms, a jump for each
-    open tail, and any extra terms. A group's coefficients for them are `fixed[group] + loadings[group] @ ψ[shared]`.
+    Its columns are the B-splines but the first, the model's terms and their products, and a jump and a slope for each
+    tail. `baseline` says where in ψ their coefficients are.
+
+    The ratio's columns are 1, the model's terms, a jump for each open tail, and any extra terms. A group's
+    coefficients for them are `fixed[group] + loadings[group] @ ψ[shared]`.
     """
 
     def __init__(
