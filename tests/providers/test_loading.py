@@ -114,6 +114,7 @@ def test_small_runs_add_up_to_one_compilation(tmp_path):
 def test_the_choice_can_be_forced(tmp_path):
     assert run(USE_A_KERNEL, NUMBA_CACHE_DIR=str(tmp_path), WELCORE_COMPILE="never") == ""
     assert run(SMALL_WORK, NUMBA_CACHE_DIR=str(tmp_path), WELCORE_COMPILE="always") == ANNOUNCEMENT
+    assert run(SMALL_WORK, NUMBA_CACHE_DIR=str(tmp_path), WELCORE_COMPILE="yes").count("'yes', which is ignored") == 1
 
 
 def test_nowhere_to_keep_a_cache(installation):

@@ -54,6 +54,9 @@ class Runner:
         wish = os.environ.get("WELCORE_COMPILE")
         if wish == "never":
             return None
+        if wish and wish != "always" and not self._samples_solved:
+            message = f"WELCORE_COMPILE is {wish!r}, which is ignored: it may be 'always' or 'never'"
+            warnings.warn(message, WelcoreWarning, stacklevel=2)
         marks_before = self._rows_solved // _ROWS_PER_MARK
         self._rows_solved += resamples * rows
         self._samples_solved += resamples
