@@ -14,6 +14,7 @@ sys.path.append(str(Path(__file__).parents[1]))
 from benchmarks.study import alternatives, columns, plan, store
 from benchmarks.study.bound import bound
 from benchmarks.study.cells import Cell
+from benchmarks.study.measure import measure
 from benchmarks.study.pools import Pool
 from welcore import Sample
 
@@ -59,3 +60,16 @@ def test_the_study_resumes_where_it_stopped(tmp_path):
     assert sum(store.fill(tmp_path, runs[:3], jobs=1, minutes=1)) == 3
     assert store.missing(tmp_path, runs) == [(often, 2), (seldom, 1), (often, 3)]
     assert store.load(tmp_path, [often, seldom]).rate("refused").value == 0
+
+
+@pytest.mark.parametrize(
+    ("cell", "warned"),
+    [
+        (Cell("dropout by age", "gamma", 400), True),
+        (Cell("adjusted, one limit", "gamma", 400), False),
+        (Cell("three bins", "gamma", 200), True),
+    ],
+    ids=lambda each: getattr(each, "design", None),
+)
+def test_the_study_recognises_the_warnings_that_it_counts(cell, warned):
+    assert measure(cell, 0, resamples=0)["warned"] == warned

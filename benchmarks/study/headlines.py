@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from benchmarks.study.alternatives import VALUES
+from benchmarks.study.overview import overview
 from benchmarks.study.pools import Figure, Pool
 from benchmarks.study.tables import LARGE, TWO_GROUPS
 
@@ -39,6 +40,7 @@ def _headlines(study: Pool) -> dict[str, str]:
     by_group = adjusted.where(design=("adjusted, limits by group", "adjusted, limits far apart"))
     substitutes = [by_group.values(f"{name} covers").mean() for name in VALUES if name != "exact rows"]
     return {
+        "overview": overview(study),
         "runs": f"{len(study):,}",
         "designs": str(len(study.split("design"))),
         "coverage": _percent(default.where(truth="effect").rate("covers")),
