@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from designs import RELEASED, SCHEMES, tilted_pair
+from designs import RELEASED, SCHEMES, censor, tilted_pair
 from numpy.testing import assert_allclose, assert_array_equal
 from resamples import recorded_bootstrap
 from scipy import stats
@@ -153,3 +153,17 @@ def test_resamples_with_no_solution_still_count_in_the_test_of_equality():
     assert bootstrap.n_failed > 20
     variance = np.var([second.left.mean() - first.left.mean() for first, second in resamples], ddof=1)
     assert_allclose(bootstrap.equality_test().statistic, (6 - 2.375) ** 2 / variance)
+
+
+@pytest.mark.filterwarnings("ignore::welcore.WelcoreWarning")
+def test_each_resample_is_tapered_or_thinned_by_its_own_share_of_exact_values():
+    rng = np.random.default_rng(1)
+    x = rng.exponential(1, 200)
+    visits, exact = censor(x, "interval", rng), np.arange(200) % 10 == 0
+    samples = (
+        Sample(np.where(exact, x, visits.left), np.where(exact, x, visits.right)),
+        Sample.complete(rng.exponential(2, 130)),
+    )
+    bootstrap, resamples = recorded_bootstrap(samples, 20, 1, placement="right")
+    assert {(pair[0].left == pair[0].right).sum() < 20 for pair in resamples} == {False, True}
+    assert_allclose(bootstrap.theta, [welcore.fit(*pair, placement="right").theta for pair in resamples], rtol=1e-5)
