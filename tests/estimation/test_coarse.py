@@ -187,3 +187,13 @@ def test_jittered_visits_keep_their_npmle():
     fit = welcore.fit(exact(F, 200), sample)
     np.testing.assert_array_equal(fit.npmle[1].atoms, welcore.npmle(sample).atoms)
     assert any("sample 1 scatter around a schedule" in note for note in fit.notes)
+
+
+@pytest.mark.parametrize(("peak", "spread", "width"), [(1.2, 0.1, 1), (1.9, 0.05, 2), (1.2, 0, 1)])
+def test_a_peak_that_the_exact_group_shows_is_not_smoothed_away(peak, spread, width):
+    def draw(n):
+        return np.append(peak + spread * values(stats.norm, n // 2), values(stats.expon, n // 2))
+
+    left = width * np.floor(draw(2000) / width)
+    fit = welcore.fit(draw(3000), Sample(left, left + width))
+    assert abs(fit.theta[1]) < fit.standard_error[1] / 3

@@ -89,7 +89,7 @@ def test_no_mass_is_spread_outside_the_models_domain():
 
 
 def test_the_nodes_in_a_bin_integrate_a_cubic_exactly():
-    nodes = gauss_nodes(np.array([0.0, 1, 3]), np.array([0.7, 0.3]), None)
+    nodes = gauss_nodes(np.array([0.0, 1, 3]), np.array([0.7, 0.3]), None, np.array([0.42]))
     assert nodes.weights @ nodes.x**3 == pytest.approx(3**4 / 4, rel=1e-12)
 
 

@@ -14,7 +14,7 @@ from welcore._plugins.contracts import Model
 from welcore._weighted.coarse.bins import Bins
 from welcore._weighted.coarse.nodes import Nodes, gauss_nodes, knots_for, lattice_nodes, merged
 from welcore._weighted.coarse.rounding import Tally
-from welcore._weighted.coarse.shape import Evidence, fit_shape, smooth_basis
+from welcore._weighted.coarse.shape import Evidence, fit_shape, smooth_basis, with_steps
 from welcore._weighted.coarse.spreading import Spread, Spreading, at_middles, masses_between
 from welcore._weighted.window import StratumWindow
 
@@ -23,6 +23,8 @@ _MOST_BINS = 60
 # Values this many bins' widths away still tell of the shape in a bin.
 _REACH = 2
 _KNOTS_PER_BIN, _FEWEST_KNOTS, _MOST_KNOTS = 4, 12, 32
+# Exact values in another sample's bins are cut into pieces of at most this mass. The heaviest pieces get a step.
+_PIECE, _MOST_STEPS = 0.05, 48
 # With more weight than this, the shape would go to any length to hide a model's smallest flaw.
 _MOST_SUBJECTS = 50_000
 _NOWHERE = -300.0  # the log of no mass
@@ -52,6 +54,18 @@ class _Binned:
         """With each bin's mass spread evenly."""
         own = ends[self.bins.depth(ends) == 0]
         return np.asarray(np.diff(np.interp(ends, own, np.append(0, self.masses(own).cumsum()))))
+
+    def cuts(self, bins: Sequence[Bins]) -> Floats:
+        """Quantiles of its own values inside those bins, which put nodes where its peaks are."""
+        npmle = self.marginal.npmle
+        x = at_middles(self.narrow, npmle.atoms)
+        lent = (self.bins.find(x) < 0) & np.any([each.find(x) >= 0 for each in bins], axis=0)
+        if self.marginal.has_scattered_visits or not lent.any():
+            return np.empty(0)
+        x, masses = x[lent], npmle.masses[lent]
+        passed = np.diff(np.floor(np.append(0, masses.cumsum()) / _PIECE + 1e-9)) > 0
+        # Halfway between two values, and on both sides of a heavy one.
+        return np.asarray(((x[:-1] + x[1:]) / 2)[passed[:-1] | (masses[1:] > _PIECE)])
 
     def pieces(self, nodes: Nodes) -> Floats:
         """The edges at which it knows its distribution function, with some node between each two."""
@@ -84,7 +98,7 @@ def spreading_of(
     evidence = [_evidence(each, nodes, k, *own) for each, k, own in zip(samples, weights, terms, strict=True)]
     # With no unbiased sample, little would keep a free power of x from piling the population up at the origin.
     basis = smooth_basis(nodes.x, knots, widths, origin if len(models) < len(samples) else None)
-    shape = fit_shape(evidence, *basis)
+    shape = fit_shape(evidence, *with_steps(*basis, _lent_pieces(samples, evidence, nodes)))
 
     spreads = []
     for group, each in enumerate(samples):
@@ -124,7 +138,24 @@ def _nodes(
     nodes = None if lattice is None else lattice_nodes(ends, lattice[0].values, lattice[1])
     if nodes is not None and all(each.bins.totals(nodes.x, nodes.weights).all() for each in samples):
         return nodes
-    return gauss_nodes(ends, masses, origin)
+    bins = [each.bins for each in samples]
+    largest_first = sorted(samples, key=lambda each: -each.marginal.sample.n)
+    cuts = next((found for each in largest_first if len(found := each.cuts(bins))), np.empty(0))
+    return gauss_nodes(ends, masses, origin, cuts)
+
+
+def _lent_pieces(samples: Sequence[_Binned], evidence: Sequence[Evidence], nodes: Nodes) -> Ints:
+    """The ranges of nodes that one sample has counted, in another's bin of twice their width or more."""
+    widths = np.max([np.append(each.bins.widths, 0)[each.bins.find(nodes.x)] for each in samples], axis=0)
+    found, masses = [], []
+    for sample, own in zip(samples, evidence, strict=True):
+        is_fine = 2 * np.diff(sample.pieces(nodes)) < (1 + 1e-9) * np.minimum.reduceat(widths, own.starts)
+        lent = is_fine & (own.subjects > 0) & (not sample.marginal.has_scattered_visits)
+        found.append(np.column_stack((own.starts, np.append(own.starts[1:], len(nodes.x))))[lent])
+        masses.append(own.masses[lent])
+    ranges, index = np.unique(np.concatenate(found), axis=0, return_inverse=True)
+    totals = np.bincount(index.ravel(), np.concatenate(masses)).round(12)
+    return np.asarray(ranges[np.argsort(-totals, kind="stable")[:_MOST_STEPS]])
 
 
 def _terms(models: Sequence[Model], x: Floats, masses: Floats, weighed: Bools) -> list[tuple[Floats, Floats]]:

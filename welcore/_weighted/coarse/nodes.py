@@ -23,14 +23,17 @@ class Nodes:
     weights: Floats
 
 
-def gauss_nodes(ends: Floats, masses: Floats, origin: float | None) -> Nodes:
-    """`masses` lie between the `ends`. Where the mass is more and the ends are further apart, segments are more."""
+def gauss_nodes(ends: Floats, masses: Floats, origin: float | None, also: Floats) -> Nodes:
+    """`masses` lie between the `ends`. Where the mass is more and the ends are further apart, segments are more.
+
+    `also` are further edges.
+    """
     need = np.sqrt(masses * np.diff(ends))
     parts = np.ceil(_SEGMENTS * need / need.sum() - 1e-6).clip(1, _MOST_IN_A_BIN).astype(np.int64)
     edges = np.interp(np.arange(parts.sum() + 1), np.append(0, parts.cumsum()), ends)
     if origin == ends[0]:
         edges = np.append(edges, edges[0] + (edges[1] - edges[0]) * _TOWARDS_ORIGIN)
-    edges = np.unique(edges)
+    edges = np.union1d(edges, also[(also > ends[0]) & (also < ends[-1])])
     widths = np.diff(edges)[:, None]
     # In a segment as narrow as rounding, the nodes are its right end.
     x = np.maximum(edges[:-1, None] + widths * _GAUSS, np.nextafter(edges[:-1, None], np.inf))

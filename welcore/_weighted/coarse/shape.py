@@ -17,6 +17,8 @@ from welcore._data.frozen import Floats, Ints
 # at which the density starts, and of each standardised slope.
 _DERIVATIVES, _POWER, _SLOPE = (300.0, 30.0, 5.0), 15.0, 3.0
 _LEVEL = 1e3
+# How far s may step away from the smooth curve, on a piece that a finer sample has counted.
+_STEP = 2.0
 # The start is smoother than the end, which keeps the search away from wild shapes.
 _CAUTION = 100
 # In the log-likelihood. A model that fits badly makes the last digits slow to come, and they do not matter.
@@ -65,6 +67,13 @@ def smooth_basis(x: Floats, knots: Floats, widths: Floats, origin: float | None)
     penalty = np.pad(penalty, (0, 1))
     penalty[-1, -1] = _POWER**-2
     return np.column_stack((basis, power)), penalty
+
+
+def with_steps(basis: Floats, penalty: Floats, ranges: Ints) -> tuple[Floats, Floats]:
+    """With a level of its own for the nodes from `ranges[i, 0]` up to `ranges[i, 1]`, so that no peak is lost."""
+    node = np.arange(len(basis))[:, None]
+    widened = np.pad(penalty, (0, len(ranges))) + np.diag(np.repeat([0, _STEP**-2], [len(penalty), len(ranges)]))
+    return np.hstack((basis, (node >= ranges[:, 0]) & (node < ranges[:, 1]))), widened
 
 
 def fit_shape(samples: Sequence[Evidence], basis: Floats, penalty: Floats) -> Shape:
