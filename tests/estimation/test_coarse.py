@@ -54,7 +54,17 @@ def few_exact(law, n):
     return Sample(np.where(is_exact, x, np.floor(x)), np.where(is_exact, x, np.floor(x) + 1))
 
 
+def dropout_to_the_day(law, n):
+    """One in ten leaves on some day in the year after their last visit."""
+    x = values(law, n)
+    last = np.where(np.arange(n) % 10 == 0, 1 + np.arange(n) // 10 % 4, np.inf)
+    return Sample(
+        np.where(x > last, last + 0.9 * np.arange(n) / n, np.floor(x)), np.where(x > last, np.inf, np.ceil(x))
+    )
+
+
 RECORDINGS = {
+    "dropout to the day": lambda f, g: (exact(f, 6000), dropout_to_the_day(g, 9000)),
     "years against exact": lambda f, g: (exact(f, 6000), table(g, 9000)),
     "exact against years": lambda f, g: (table(f, 6000), exact(g, 9000)),
     "two schedules": lambda f, g: (table(f, 6000), table(g, 9000, LONGER)),

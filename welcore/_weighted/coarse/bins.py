@@ -72,10 +72,13 @@ def recorded_bins(sample: Sample) -> Bins:
         bins = _shared_bins(sample)
         return bins.take(bins.totals(sample.right[exact], sample.counts[exact]) < FAIR_SHARE * _subjects(sample, bins))
     visits, subjects = ends_of(sample, ~exact)
-    if _are_shared(visits, subjects) or is_grouped(sample):
-        return Bins.between(visits)
-    # Events may be known to the year, and dropouts to the day.
-    return _shared_bins(sample) or _pauses(visits)
+    # Events may be known to the year, and dropouts to the day. Such a dropout does not divide its year.
+    bins = _shared_bins(sample)
+    if len(bins):
+        closing = ends_of(sample, ~exact & (sample.right < np.inf))[0]
+        whole = visits[(bins.depth(visits) == 0) | np.isin(visits, closing)]
+        return Bins.between(whole) if len(closing) <= 2 * (len(bins) + 1) or is_grouped(sample) else bins
+    return Bins.between(visits) if _are_shared(visits, subjects) or is_grouped(sample) else _pauses(visits)
 
 
 def with_own_cells(bins: Bins, marginal: Marginal) -> Bins:

@@ -29,10 +29,14 @@ _ROWS_SCREENED = 200
 
 @attrs.frozen(eq=False)
 class Schedule:
-    """A visit between `cuts[j − 1]` and `cuts[j]` was meant for `times[j]`."""
+    """A visit between `cuts[j − 1]` and `cuts[j]` was meant for `times[j]`.
+
+    A dropout can leave on any day. One who leaves before `earliest[j]` was last seen at the time before.
+    """
 
     times: Floats
     cuts: Floats
+    earliest: Floats
 
     def move(self, part: Part) -> Part:
         sample, kinds = part.sample, kinds_of(part.sample)
@@ -42,7 +46,8 @@ class Schedule:
         early = sample.left[shrunk] + sample.right[shrunk] < 2 * self.times[first[shrunk]]
         first[shrunk] = (first[shrunk] - early).clip(0, len(self.times) - 2)
         last[shrunk] = first[shrunk] + 1
-        left = np.where(kinds & (EXACT | LEFT_CENSORED), sample.left, self.times[first])
+        first = np.where(kinds == RIGHT_CENSORED, self.earliest.searchsorted(sample.left, side="right") - 1, first)
+        left = np.where((kinds & (EXACT | LEFT_CENSORED) > 0) | (first < 0), sample.left, self.times[first])
         right = np.where(kinds & (EXACT | RIGHT_CENSORED), sample.right, self.times[last])
         return attrs.evolve(part, sample=altered(sample, left=left, right=right))
 
@@ -65,7 +70,7 @@ def find_schedule(sample: Sample) -> Schedule | None:
     rows = np.flatnonzero(kinds_of(sample) == INTERVAL)
     if sample.scheme not in ("interval", "partly-interval") or not len(rows) or not has_few_exact_values(sample):
         return None
-    visits, counts = ends_of(sample, kinds_of(sample) != EXACT)
+    visits, counts = ends_of(sample, kinds_of(sample) & (EXACT | RIGHT_CENSORED) == 0)
     if visits[0] == 0 and (kinds_of(sample)[sample.left == 0] & LEFT_CENSORED).all():  # the 0 of (0, r] is no visit
         visits, counts = visits[1:], counts[1:]
     between = _hollow_middles(sample, rows, visits, counts)
@@ -80,9 +85,12 @@ def find_schedule(sample: Sample) -> Schedule | None:
 
     times = np.add.reduceat(counts * visits, starts) / np.add.reduceat(counts, starts)
     jitter = (visits - np.repeat(times, np.diff(starts, append=len(visits)))) / spacing
-    if not 1e-9 < np.sqrt(np.average(jitter**2, weights=counts)) <= _MOST_JITTER - _DOUBT / np.sqrt(counts.sum()):
+    deviation = np.sqrt(np.average(jitter**2, weights=counts))
+    if not 1e-9 < deviation <= _MOST_JITTER - _DOUBT / np.sqrt(counts.sum()):
         return None
-    return Schedule(times, (visits[starts[1:] - 1] + visits[starts[1:]]) / 2)
+    cuts = (visits[starts[1:] - 1] + visits[starts[1:]]) / 2
+    earliest = np.minimum(visits[starts], times - 3 * deviation * spacing[starts])
+    return Schedule(times, cuts, np.maximum(earliest, np.append(-np.inf, cuts)))
 
 
 def _hollow_middles(sample: Sample, rows: Ints, visits: Floats, counts: Floats) -> tuple[Floats, Floats] | None:
