@@ -147,10 +147,12 @@ def test_the_output_says_how_the_columns_were_read(run):
     line = "fit - --group arm --time months --status Zensiert --resamples 0 --json"
     said, doubt = content_of(run(line, table))["data_notes"]
     assert "If that is right, pass --coding right" in doubt
-    assert said.startswith("x is 'months'; 'Zensiert' is read by --coding right (1 event, 0 right-censored)")
+    assert said.startswith(
+        "the values are from the column 'months'; 'Zensiert' is read by --coding right (1 event, 0 right-censored)"
+    )
     assert "--reference" in said
     assert "--reference" not in content_of(run(f"{line} --reference old", table))["data_notes"][0]
-    assert content_of(run(f"{FIT} --json --resamples 0", TABLE))["data_notes"] == ["x is 'x'"]
+    assert content_of(run(f"{FIT} --json --resamples 0", TABLE))["data_notes"] == ["the values are from the column 'x'"]
 
 
 def test_advice_for_a_group_that_is_all_below_the_limit_is_given_once(run):

@@ -56,7 +56,8 @@ def test_the_summary_gives_each_groups_model(run):
         ("--prevalence line=0.1 --plot a.png", "no share for x>=2"),
         ("--prevalence line=often --plot a.png", "not a number"),
         ("--prevalence line=0.1 --prevalence 0.2 --plot a.png", "LABEL=P"),
-        ("--at age=3 --plot a.png", "no covariate 'age'"),
+        ("--at age=3 --plot a.png", "needs --prevalence"),
+        ("--at age=3 --prevalence line=0.1 --prevalence 'x>=2=0.2' --plot a.png", "no covariate 'age'"),
         ("--at age=3", "needs --plot"),
     ],
 )

@@ -16,7 +16,7 @@ def test_json_of_blank_ends_from_standard_input(run):
 
 def test_the_table_shows_cells_as_they_were_written(run):
     lines = run("npmle - --value x", "x\n<0.5\n0.5\n(1;2]\n>3\n").stdout.splitlines()
-    assert [re.split(r"  +", line)[:3] for line in lines[2:6]] == [
+    assert [re.split(r"  +", line)[:3] for line in lines[-4:]] == [
         ["(-inf, 0.5)", "0.25", "0.25"],
         ["0.5", "0.25", "0.5"],
         ["(1, 2]", "0.25", "0.75"],
@@ -110,3 +110,16 @@ def test_scattered_visits_say_why_the_curve_has_no_limits(run):
 def test_a_bootstrap_prints_the_seed_that_repeats_it(run):
     first = run("npmle --example tongue --resamples 49").stdout
     assert run(f"npmle --example tongue --resamples 49 --seed {re.search(r'seed (.+)[.]', first)[1]}").stdout == first
+
+
+def test_the_summary_comes_before_the_cells(run):
+    said = run("npmle --example marijuana").stdout
+    assert said.index("median") < said.index("cumulative")
+
+
+def test_two_ends_with_no_common_stem_are_named(run):
+    line, table = "fit - --group g --left clear --right found --resamples 0 --json", "g,clear,found\n"
+    table += "".join(f"{g},{x},{x}\n" for g, values in {"a": (1, 2, 3, 5), "b": (2, 4, 6)}.items() for x in values)
+    assert "per unit of value" in json.loads(run(line, table).stdout)["answer"][0]
+    named = json.loads(run(f"{line} --measurement 'age (years)'", table).stdout)
+    assert named["measurement"] == {"name": "age", "unit": "years"}

@@ -64,7 +64,7 @@ def test_a_missing_cell_is_never_dropped_in_silence(old, options, cell):
     table = TABLE.replace(f";{old};", f";{cell};")
     with pytest.raises(DataError, match=r"line 3, column .*missing.*drop_missing=True"):
         read(table, **COLUMNS, **options)
-    with pytest.warns(WelcoreWarning, match="left out 1 row .*line 3: 1 in '"):
+    with pytest.warns(WelcoreWarning, match="left out 1 row .*line 3 .'.*' is missing in 1 row"):
         samples = read(table, drop_missing=True, **COLUMNS, **options)
     assert (samples.dropped, samples["control"].right.tolist()) == (1, [4])
 
@@ -108,7 +108,7 @@ def test_a_frames_categories_keep_their_order():
         ("Result,Units,depth unit\n1,ug/l,m\n2,,m\n", {"value": "result"}, ("Result", "ug/l")),
         ("x,unit\n1,g\n2,kg\n", {"value": "x", "where": "unit=kg"}, ("x", "kg")),
         ("age_low (y),age_high (y)\n1,2\n", {"left": "age_low (y)", "right": "age_high (y)"}, ("age", "y")),
-        ("left,right\n1,2\n", {"left": "left", "right": "right"}, (None, None)),
+        ("left,right\n1,2\n", {"left": "left", "right": "right"}, ("value", None)),
         ("seen\n2024-02-01\n", {"value": "seen", "origin": "2024-01-01", "unit": "weeks"}, ("seen", "weeks")),
     ],
 )

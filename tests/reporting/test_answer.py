@@ -151,7 +151,7 @@ def _with_slope(given, **changes):
         (record({"a": 0.18, "b": 0.18}, equality_test=chi_squared(0.04, 2)), "pools the evidence of all 2"),
         (record({"a": 0.2, "b": 0.1}, equality_test=chi_squared(0.2, 2)), "can stand out by chance"),
         (record({"a": 0.2, "b": 0.1}), "a difference that no one pair shows"),
-        (record({"a": 0.2, "b": 0.1}), "the p-value allows for the number of pairs, and the interval does not"),
+        (record({"a": 0.2, "b": 0.1}), "go by Holm's p-value, which finds no clear difference"),
         (record({"a": 0.3, "b": 0.15}, equality_test=chi_squared(0.06, 2)), "dilute"),
         (adjusted(term_tests={"smoking": chi_squared(0.2, 2)}), "For smoking, the joint test"),
         (record({"case": 0.3}, roc=Roc(Quantity(0.6, 0.49, 0.7), *[Quantity(math.nan)] * 3)), "can hold 0.5"),

@@ -179,9 +179,9 @@ def test_the_panel_has_the_plots_that_apply(censored, two_by_two, without_errors
         svg = plot_bytes(analysis_of(result), "svg").decode()
         return [gid for gid in ("spmle-1", "risk", "limits", "profile", "resampled") if f'id="{gid}"' in svg]
 
-    assert parts(censored) == ["spmle-1", "risk", "limits", "profile", "resampled"]
-    assert parts(two_by_two.bootstrap(99, rng=1)) == ["spmle-1", "risk", "limits", "profile"]
-    assert parts(without_errors) == ["spmle-1", "risk"]
+    assert parts(censored) == ["spmle-1", "profile", "resampled"]
+    assert parts(two_by_two.bootstrap(99, rng=1)) == ["spmle-1", "profile"]
+    assert parts(without_errors) == ["spmle-1"]
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,10 @@ def test_the_window_with_what_it_leaves_out_and_the_papers_estimate():
     samples = [welcore.Sample.complete([0, 1, 2], counts=counts) for counts in ([30, 10, 10], [10, 30, 40])]
     said = line(welcore.fit(*samples, window=(-1, 1)), "Window")
     _, beta = welcore.fit(*samples, window=None).theta
-    assert "values from -1 to 1, as stated; this leaves out 20% of sample 0 and 50% of sample 1. With no window" in said
+    assert (
+        "values from -1 to 1, as stated; an estimated 20% of sample 0 and 50% of sample 1 lie outside that range. With"
+        in said
+    )
     assert float(said.rpartition("beta ")[2]) == pytest.approx(beta, rel=1e-3)
     assert line(welcore.fit(*samples), "Window") == "the model is fitted on all values"
     assert line(welcore.fit(*samples, window=None), "Window").endswith("all values, as in Ren (2008)")
@@ -171,3 +174,22 @@ def test_a_survey_is_described(survey):
     assert "After adjustment for stratum (2 strata), age and sex" in said
     assert "weighted to the population, all strata together, not adjusted for covariates" in said
     assert f"among the 2 strata, p = {survey.homogeneity_test().pvalue:.3f}" in said
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "said"),
+    [([2, 0.5, 1], np.inf, "whose value is above 0.5"), (-np.inf, [9, 4, 7], "9 or below"), ([0, 1, 2], np.inf, None)],
+)
+def test_one_samples_summary_says_when_it_is_conditional(low, high, said):
+    class Stated:
+        name, schemes = "stated", ("mine",)
+
+        def npmle(self, sample):
+            return welcore.Distribution(sample.left, sample.counts / sample.n)
+
+        def truncation(self, sample):
+            return low, high
+
+    x = [3, 3.5, 4]
+    summary = prose(welcore.npmle(welcore.Sample(x, x, scheme="mine"), provider=Stated()).summary())
+    assert said in summary if said else "conditional" not in summary

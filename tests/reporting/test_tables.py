@@ -69,7 +69,7 @@ def test_each_group_has_its_window():
     given = record({"a": 0.1, "b": 0.3})
     short = attrs.evolve(given.groups[2], window=Span(high=1.5), left_out=0.4)
     said = text(attrs.evolve(given, groups=(*given.groups[:2], short)))
-    assert "leaves out 0% of control, 0% of a and 40% of b" in prose(said)
+    assert "an estimated 0% of control, 0% of a and 40% of b lie outside" in prose(said)
     assert "b 1.5 or below 40%" in prose(said)
 
 

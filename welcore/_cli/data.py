@@ -48,6 +48,7 @@ _OPTIONS = [
     click.option("--exact-labels", is_flag=True, help="Keep AA and aa apart, and take NA as a label."),
     click.option("--left", metavar="COL", help="Left ends of (left, right]. A blank, NA or Inf is an open end."),
     click.option("--right", metavar="COL", help="Right ends. Equal ends are an exact value."),
+    click.option("--measurement", metavar="NAME", help='What to call it, such as "age (years)". Default: its heading.'),
     click.option("--time", metavar="COL", help="Times or values, with --status."),
     click.option("--status", metavar="COL", help="How each time is censored."),
     click.option("--coding", metavar="NAME", help=f"What the status codes mean ({_CODINGS_HELP})."),
@@ -124,11 +125,11 @@ def load(file: str | None, example: str | None, *, compares: bool = True, **opti
 
 
 def _how_read(samples: Samples, options: Mapping[str, Any], compares: bool) -> str:
-    """What x is, and the two defaults that would reverse a result if they were wrong."""
+    """Where the values are from, and the two defaults that would reverse a result if they were wrong."""
     columns = [quoted(options[role]) for role in ("value", "time", "left", "right") if options[role] is not None]
-    said = f"x is {columns[0]}" if len(columns) == 1 else f"x lies between {' and '.join(columns)}"
+    said = f"the values {'are from the column' if len(columns) == 1 else 'lie between'} {' and '.join(columns)}"
     if options["visit"] is not None:
-        said = f"x lies between each subject's last negative and first positive {quoted(options['visit'])}"
+        said = f"the values lie between each subject's last negative and first positive {quoted(options['visit'])}"
     if options["origin"] is not None:
         said += f", in {options['unit'] or 'days'} from {quoted(options['origin'])}"
     if samples.legend:

@@ -69,7 +69,7 @@ _RESAMPLES = 999
     metavar="[LABEL=]P",
     multiple=True,
     callback=values.prevalence,
-    help="The share of cases in the population, for the risk curve. With more groups, repeat it as LABEL=P.",
+    help="The share of cases in the population: it adds a risk curve. With more groups, repeat it as LABEL=P.",
 )
 @click.option(
     "--at",
@@ -112,6 +112,8 @@ def fit(
     for option, value in ("--prevalence", prevalence), ("--at", at):
         if value is not None and not (plot or report):
             raise click.UsageError(f"{option} is for the risk curve, which needs --plot or --report.")
+    if at is not None and prevalence is None:
+        raise click.UsageError("--at is for the risk curve, which needs --prevalence.")
     models = Models.of(model_names, model_settings)
     data = load(**source)
     labels = _compared(data)

@@ -27,7 +27,7 @@ from welcore._reporting.as_json import preamble
 from welcore._reporting.description import Description
 from welcore._reporting.labels import printable
 from welcore._results.description import describe, end_of_data
-from welcore._results.npmle import NpmleResult, limits_of
+from welcore._results.npmle import NpmleResult, conditioning_notes, limits_of
 from welcore._results.npmle import npmle as estimate
 from welcore._results.record import versions
 
@@ -90,9 +90,8 @@ def npmle(
             show_json({**preamble(versions()), **content, "samples": samples, **data.to_dict()})
         else:
             drawn = [f"The limits are from {resamples:,} resamples, with seed {seed}."] if resamples else []
-            # The summaries come last, where a long curve cannot push them off the screen.
-            curves = [] if brief else [group.curve_text() for group in groups]
-            show(data.below("\n\n".join([*curves, *(group.summary_text() for group in groups), *drawn])))
+            summaries = data.below("\n\n".join([*(group.summary_text() for group in groups), *drawn]))
+            show("\n\n".join([summaries, *(group.curve_text() for group in groups if not brief)]))
 
 
 @attrs.frozen(eq=False)
@@ -117,7 +116,7 @@ class _Group:
         upto: float | None,
     ) -> "_Group":
         description, count = describe(result, limits, level, quantiles, upto), len(result.atoms)
-        curve, notes = np.full((3, count), np.nan), description.notes
+        curve, notes = np.full((3, count), np.nan), (*conditioning_notes(result), *description.notes)
         if isinstance(limits, OneSample) and not limits.is_quick:
             count = min(count, max(int(_MOST_WORK / len(sample.left)), _FEWEST_ATOMS))
         chosen = np.linspace(0, len(result.atoms) - 1, count).round().astype(np.int64)

@@ -50,6 +50,14 @@ class Measurement:
     unit: str | None = None
 
 
+@attrs.frozen
+class Reading:
+    """What a report must say of how a table was read. `qualifiers` says what a laboratory's flags were taken for."""
+
+    notes: tuple[str, ...] = ()
+    qualifiers: str = ""
+
+
 @attrs.frozen(slots=False, eq=False, init=False, repr=False)
 class Sample(Frozen):
     """One group's observations. Each row says that the value X is above `left`, and at most `right`.
@@ -105,6 +113,7 @@ class Sample(Frozen):
     design_strata: Labels | None
     _measurement: Measurement
     _headings: Mapping[str, str]  # the file's column for each of the DESIGN_ROLES
+    _reading: Reading
     _kinds: Kinds
     _numbers: Ints | None  # each row's number where it came from, if that is not its index here
     _place: str  # how a message names one of those numbers
@@ -172,6 +181,7 @@ class Sample(Frozen):
             design_strata=label_column(design_strata, "design_strata", left),
             _measurement=Measurement(),
             _headings=FrozenMapping(),
+            _reading=Reading(),
             _kinds=kinds,
             _numbers=None,
             _place=ROW_NAME,
@@ -525,6 +535,14 @@ def with_lines(sample: Sample, lines: Ints, place: str) -> Sample:
 def with_names(sample: Sample, measurement: Measurement, headings: Mapping[str, str]) -> Sample:
     """Remember what the file calls the measurement, and the columns in the DESIGN_ROLES."""
     return altered(sample, _measurement=measurement, _headings=FrozenMapping(headings))
+
+
+def with_reading(sample: Sample, reading: Reading) -> Sample:
+    return altered(sample, _reading=reading)
+
+
+def reading_of(sample: Sample) -> Reading:
+    return sample._reading
 
 
 def kinds_of(sample: Sample) -> Kinds:

@@ -31,6 +31,7 @@ class Origins:
 
     models: tuple[Origin, ...]
     providers: tuple[Origin, ...]
+    options: tuple[dict[str, str], ...]  # of each model
 
 
 @attrs.frozen(slots=False, eq=False)

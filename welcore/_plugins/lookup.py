@@ -11,6 +11,7 @@ from welcore._plugins.contracts import Model, Provider
 from welcore._plugins.discovery import Origin, origin_by_module
 from welcore._plugins.hooks import describe_error
 from welcore._plugins.members import require_model, require_provider
+from welcore._plugins.options import note_options
 from welcore._plugins.registry import Registry, catalogue_of, default_registry, known_origin
 
 __all__ = ["Origin", "model", "origin", "providers_for", "resolve_model", "resolve_provider"]
@@ -134,6 +135,7 @@ def _build(cls: type, options: dict[str, Any]) -> Model:
             raise DataError(f"model {name!r} refused its options ({_listed(options)}): {error}") from error
         raise PluginError(f"model {name!r} could not be built: {describe_error(error)}") from error
     require_model(built)
+    note_options(built, options)
     return cast(Model, built)
 
 

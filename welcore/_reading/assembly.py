@@ -7,7 +7,7 @@ import numpy as np
 
 from welcore._data.errors import DataError, warn
 from welcore._data.frozen import Bools, Ints
-from welcore._data.sample import Sample, with_lines, with_names
+from welcore._data.sample import Reading, Sample, with_lines, with_names, with_reading
 from welcore._reading.gaps import incomplete_rows
 from welcore._reading.groups import Samples, quoted
 from welcore._reading.labels import MISSING, NOT_PICKED, Groups, label_gap, read_groups, read_identifiers, rows_with
@@ -47,13 +47,25 @@ def assemble(table: Table, options: Options) -> Samples:
     measurement = find_measurement(used, options, scale.unit)
     headings = {keyword: by_role[role].name for role, keyword in DESIGN_KEYWORDS.items() if role in by_role}
     samples = Samples(dropped=int(dropped.sum()), excluded=excluded, unpicked=groups.unpicked, legend=rows.legend)
+    doubts = [*rows.doubts, *overlooked(used, options, rows.left[~dropped], rows.right[~dropped])]
+    reading = _reading(samples, doubts, has_qualifiers="status" not in by_role)
     for code, label in enumerate(groups.labels):
         chosen = np.flatnonzero((groups.codes == code) & kept)
         sample = _sample(label, rows, traits, chosen, _any_column(table), options.scheme)
-        samples[label] = with_names(sample, measurement, headings)
-    for doubt in [*rows.doubts, *overlooked(used, options, rows.left[~dropped], rows.right[~dropped])]:
+        samples[label] = with_reading(with_names(sample, measurement, headings), reading)
+    for doubt in doubts:
         warn(doubt)
     return samples
+
+
+def _reading(samples: Samples, doubts: Sequence[str], *, has_qualifiers: bool) -> Reading:
+    left_out = {
+        "for a missing value": samples.dropped,
+        "by the conditions in where=": samples.excluded,
+        "as their group was not picked": sum(samples.unpicked.values()),
+    }
+    counts = [f"left out {count:,} of the table's rows {why}" for why, count in left_out.items() if count]
+    return Reading(tuple(filter(None, (samples.legend, *counts, *doubts))), samples.legend * has_qualifiers)
 
 
 def _any_column(table: Table) -> Column:

@@ -12,6 +12,13 @@ from welcore._reading.table import MISSING_WORDS, as_cell, plain_text
 # Negative for X below the value, and positive for X above it.
 BELOW, AT_MOST, EQUAL, AT_LEAST, ABOVE = -2, -1, 0, 1, 2
 SIGNS = {"=": EQUAL, "<": BELOW, "<=": AT_MOST, ">": ABOVE, ">=": AT_LEAST}
+IN_WORDS = {
+    BELOW: "below the limit",
+    AT_MOST: "at or below the limit",
+    EQUAL: "measured",
+    AT_LEAST: "at or above the limit",
+    ABOVE: "above the limit",
+}
 
 Meanings = Mapping[str, int]  # by `code_of`
 

@@ -42,7 +42,9 @@ def incomplete_rows(gaps: Sequence[Gap], table: Table, *, drop: bool, units: Tra
     if incomplete.all():
         raise DataError("every row has a missing value")
     place = first.column.place.format(first.column.lines[row])
-    counts = ", ".join(f"{gap.rows.sum():,} in {quoted(gap.column.name)}" for gap in gaps)
-    by_column = f": {counts}" if len(table.columns) > 1 else ""
+    counts = ", ".join(
+        f"{quoted(gap.column.name)} is missing in {gap.rows.sum():,} row{'s' * int(gap.rows.sum() > 1)}" for gap in gaps
+    )
+    by_column = f" ({counts})" if len(table.columns) > 1 else ""
     warn(f"left out {rows}, {'at' if total == 1 else 'the first at'} {place}{by_column}")
     return incomplete

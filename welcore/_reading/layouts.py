@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from welcore._data.columns import match_float32
 from welcore._data.frozen import Bools, Floats
 from welcore._data.schemes import TIE_TOLERANCE
-from welcore._reading.codes import AT_LEAST, AT_MOST, BELOW, CODINGS, EQUAL, written
+from welcore._reading.codes import AT_LEAST, AT_MOST, BELOW, CODINGS, EQUAL, IN_WORDS, written
 from welcore._reading.groups import quoted
 from welcore._reading.limits import apply_limits
 from welcore._reading.notation import LEFT_INCLUDED, RIGHT_EXCLUDED, Notation, include_left_ends, is_among
@@ -63,6 +63,9 @@ def rows_from_values(cells: Notation, by_role: Mapping[str, Column], scale: Scal
         legend = f"{quoted(flags.name)} is read {status.legend}"
         if "status" in by_role:
             gaps.append(Gap(flags, np.isnan(relations)))
+    elif options.codes:
+        said = (f"{quoted(code.upper())} as {IN_WORDS[meaning]}" for code, meaning in options.codes.items())
+        legend = f"flags in {quoted(column.name)} are read as qualifiers ({'; '.join(said)})"
 
     values = np.where(is_interval, np.nan, low)
     if (limits := _limits(by_role, scale, options, len(low))) is not None:

@@ -19,7 +19,7 @@ _GENERAL_WORDS = frozenset(
 
 
 def find_measurement(table: Table, options: Options, time_unit: str | None) -> Measurement:
-    """Two ends have a name only if they share one, as lead_low and lead_high do."""
+    """Unless the caller names it, two ends have the name that they share, as lead_low and lead_high do."""
     parts = [_split(column.name) for column in _measured(table, options)]
     names = {name if len(parts) == 1 else _END_WORD.sub("", name) for name, _ in parts}
     units = {unit for _, unit in parts if unit} or {
@@ -27,7 +27,10 @@ def find_measurement(table: Table, options: Options, time_unit: str | None) -> M
     }
     name = names.pop() if len(names) == 1 else None
     unit = min(units) if len(set(map(name_key, units))) == 1 else None
-    return Measurement(name or None, time_unit or unit)
+    if options.measurement is not None:
+        name, stated_unit = _split(options.measurement)
+        unit = stated_unit or unit
+    return Measurement(name or ("time" if time_unit else "value"), time_unit or unit)
 
 
 def unit_columns(table: Table, options: Options, *, or_used: bool = False) -> list[Column]:

@@ -50,6 +50,7 @@ class Options:
     unit: str | None
     date_order: str | None
     decimal: str | None
+    measurement: str | None = None
 
     def __attrs_post_init__(self) -> None:
         roles = self.columns.keys()
@@ -59,6 +60,8 @@ class Options:
                 "name the columns of the measurement in one way: left=... with right=..., or time=... with "
                 "status=..., or visit=... with status=..., or value=..."
             )
+        if not isinstance(self.measurement, str | None):
+            raise DataError(f"measurement must be a name such as 'age (years)', not {self.measurement!r}")
         _require_choice("coding", self.coding, CODINGS)
         _require_choice("brackets", self.brackets, BRACKETS)
         _require_choice("unit", self.unit, UNITS)

@@ -50,6 +50,7 @@ def read_samples(
     encoding: str | None = None,
     sheet: str | None = None,
     drop_missing: bool = False,
+    measurement: str | None = None,
 ) -> Samples:
     """Read a file or a data frame into one sample for each group.
 
@@ -116,6 +117,8 @@ def read_samples(
         The sheet of a workbook, or the data frame in an .rda file.
     drop_missing : bool
         Leave out rows with a missing value, with a warning. Otherwise they are an error.
+    measurement : str, optional
+        What summaries and plots call the measurement, such as "age (years)". By default, its column's heading.
 
     Returns
     -------
@@ -158,5 +161,6 @@ def read_samples(
         unit=unit,
         date_order=date_order,
         decimal=decimal,
+        measurement=measurement,
     )
     return assemble(read_table(source, options.wanted, sheet=sheet, encoding=encoding, delimiter=delimiter), options)

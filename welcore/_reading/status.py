@@ -13,6 +13,7 @@ from welcore._reading.codes import (
     CODINGS,
     EQUAL,
     EVENT_WORDS,
+    IN_WORDS,
     TEST_WORDS,
     TRUTH,
     Meanings,
@@ -68,7 +69,13 @@ def read_qualifiers(column: Column, codes: Meanings | None) -> Status:
     usual = {key: qualifier_meaning(key) for code in _present(column) for key in (code.whole, code.label)}
     known = {key: meaning for key, meaning in usual.items() if meaning is not None}
     problem = "is not a known qualifier: say what it means with codes=..., as in codes='J:=' for a measured value"
-    return Status(_relations(column, known | _with_truth(codes or {}), problem), "as qualifiers")
+    meanings = known | _with_truth(codes or {})
+    relations = _relations(column, meanings, problem)
+    cells: dict[int | None, list[str]] = {}
+    for cell in sorted(dict.fromkeys(column.cells), key=str):
+        cells.setdefault(_Code.of(cell, column.labels).meaning(meanings), []).append(str(cell).strip())
+    said = [f"{listed(cells[meaning])} as {words}" for meaning, words in IN_WORDS.items() if meaning in cells]
+    return Status(relations, "as qualifiers" + f" ({'; '.join(said)})" * bool(said))
 
 
 def _relations(column: Column, meanings: Meanings, problem: str) -> Floats:

@@ -144,11 +144,14 @@ def _pairs(record: Record) -> str | None:
         lead = f"Of the {len(record.pairs):,} pairs, {len(tested):,} can be tested. Allowing for that number"
     if not differing:
         return f"{lead}, no pair clearly differs."
+    said = names.listed(f"{short[pair.second]} differs from {short[pair.first]}" for pair in differing)
     if len(differing) == len(record.pairs):
-        return f"{lead}, every pair differs."
-    if len(differing) > _MOST_NAMED:
-        return f"{lead}, {len(differing):,} pairs differ."
-    return f"{lead}, {names.listed(f'{short[pair.second]} differs from {short[pair.first]}' for pair in differing)}."
+        said = "every pair differs"
+    elif len(differing) > _MOST_NAMED:
+        said = f"{len(differing):,} pairs differ"
+    if trendless := [pair for pair in differing if pair.lacks_trend]:
+        said += f" in distribution, but with no clear trend for {names.pairs(record, trendless)}"
+    return f"{lead}, {said}."
 
 
 def _medians(record: Record) -> str | None:

@@ -1,5 +1,6 @@
 """A record as strict JSON. Keys of format 1 are added to, and never removed or changed: docs/json.md lists them."""
 
+import ast
 from typing import Any
 
 import attrs
@@ -93,7 +94,17 @@ def sample(group: Group) -> dict[str, Any]:
 
 
 def _model(model: ModelUsed | None) -> dict[str, Any] | None:
-    return None if model is None else {**attrs.asdict(model.plugin), "formula": model.formula, "labels": model.labels}
+    if model is None:
+        return None
+    options = {name: _option(written) for name, written in model.options.items()}
+    return {**attrs.asdict(model.plugin), "formula": model.formula, "labels": model.labels, "options": options}
+
+
+def _option(written: str) -> object:
+    try:
+        return ast.literal_eval(written)
+    except (ValueError, SyntaxError):
+        return written
 
 
 def _role(record: Record, coefficient: Coefficient) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The technical lines of a summary: the model, the estimator, and the choices that the estimate rests on."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from welcore._data.frozen import Floats
@@ -9,11 +10,12 @@ from welcore._reporting.record import Coefficient, Design, Group, Record, Resamp
 ESTIMATORS = {"weighted": "weighted empirical likelihood", "spline": "full likelihood with a spline density"}
 _PLACES = {"right": "put at its right end", "middle": "put at its middle", "left": "put at its left end"}
 _INTERVALS = {
-    "normal": "intervals are normal",
-    "sandwich": "intervals are normal, from the resampled estimating equations (sandwich)",
+    "normal": "Wald intervals",
+    "sandwich": "Wald intervals, from the resampled estimating equations (sandwich)",
     "likelihood-ratio": "intervals are from the profile likelihood",
 }
 _MOST_QUOTED = 3
+_VISIBLE_SHARE = 0.005
 
 
 def details(record: Record) -> dict[str, str | None]:
@@ -37,23 +39,28 @@ def _model(record: Record) -> str:
     further += ["each stratum has its own intercept"] * bool(record.strata)
     factor = " × the covariates' odds ratios" * bool(record.terms)
     if record.shared_model is None:
-        formulas = [f"{names.formula(each, record.measurement)} ({names.with_origin(each.plugin)})" for each in models]
+        formulas = [f"{names.formula(each, record.measurement)} ({names.model_name(each)})" for each in models]
         said = f"density of a group / density of {reference}{factor and ', before covariates'} = "
         said += names.by_group(others, formulas)
     else:
         said = (
-            f"{names.with_origin(models[0].plugin)}: density of {others[0] if len(others) == 1 else 'a group'} / "
+            f"{names.model_name(models[0])}: density of {others[0] if len(others) == 1 else 'a group'} / "
             f"density of {reference} = {names.formula(models[0], record.measurement)}{factor}"
         )
     return "; ".join([said, *further])
 
 
 def _solvers(record: Record) -> str:
-    return "" if record.estimator == "spline" else f"; solver {providers(record.groups)}"
+    """Only a plugin's is news: welcore's own all find the same maximum."""
+    is_plain = record.estimator == "spline" or all(group.provider.is_built_in for group in record.groups)
+    return "" if is_plain else f"; solver {providers(record.groups)}"
 
 
 def providers(groups: Sequence[Group]) -> str:
-    used = [f"{names.with_origin(group.provider)} (scheme {group.scheme})" for group in groups]
+    used = [
+        names.with_origin(group.provider) + f" (scheme {group.scheme})" * (not group.provider.is_built_in)
+        for group in groups
+    ]
     return names.by_group(names.group_labels(groups), used)
 
 
@@ -121,28 +128,41 @@ def window_extent(record: Record) -> str:
         return "all values"
     if not record.has_one_range:
         owner = "stratum" if record.strata and (window.kind == "common" or len(record.groups) == 2) else "group"
-        values = f"the values that each {owner}'s data can locate"
+        values = f"the values at which each {owner} is observed well enough"
     elif span != "any value":
-        values += f", where {'both' if len(record.groups) == 2 else 'all'} groups' data can locate them"
+        values += f", where {'both' if len(record.groups) == 2 else 'all'} groups are observed well enough to compare"
     return values + ", with less weight where few subjects were observed" * window.tapered
 
 
 def left_out(record: Record) -> str:
+    """A clause. The shares are of the estimated distributions, and no count of subjects."""
     if not record.leaves_out:
-        return "nothing"
+        return "this leaves out nothing"
     shares = [group.left_out for group in record.groups]
     labels = names.group_labels(record.groups)
     if len(shares) > _MOST_QUOTED:
-        said = f"up to {numbers.share(max(shares))} of a group ({labels[shares.index(max(shares))]})"
+        said = f"{numbers.share(max(shares))} of {labels[shares.index(max(shares))]}, and no more of any other group,"
     else:
         said = names.listed(f"{numbers.share(part)} of {label}" for part, label in zip(shares, labels, strict=True))
-    return said + ", by weight" * record.window.tapered
+    span = record.window.span
+    if record.window.tapered:
+        return f"this leaves out, by weight, an estimated {said.rstrip(',')}"
+    is_floor = record.has_one_range and span.high == math.inf
+    return f"an estimated {said} lie {'below' if is_floor else 'outside'} that range"
+
+
+def _against_counts(record: Record) -> str:
+    """Why the share outside the window need not be the share of subjects that do not inform the fit."""
+    unused = [1 - group.informing / group.n - group.left_out for group in record.groups if group.informing is not None]
+    if max(unused, default=0) < _VISIBLE_SHARE:
+        return ""
+    return ". More subjects than that go unused, since a censored value may lie inside the range"
 
 
 def _window(record: Record) -> str:
     said = f"the model is fitted on {window_extent(record)}"
     if record.leaves_out:
-        said += f"; this leaves out {left_out(record)}"
+        said += f"; {left_out(record)}{_against_counts(record)}"
     if record.theta_without_window is None or len(_main(record)) > _MOST_QUOTED:
         return said
     moved = _values(record, record.theta_without_window)

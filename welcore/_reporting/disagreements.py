@@ -117,17 +117,19 @@ def _difference_without_pair(record: Record) -> str | None:
 def _pair_against_its_interval(record: Record) -> str | None:
     if len(record.groups) == 2:
         return None
-    judged = [
-        (pair.holm_pvalue <= record.significance, any(each.excludes(0) for each in pair.differences.values()))
-        for pair in record.pairs
-        if pair.differences and not math.isnan(pair.holm_pvalue)
-    ]
-    reasons = []
-    if (False, True) in judged:
-        reasons.append("the p-value allows for the number of pairs, and the interval does not")
-    if (True, False) in judged:
-        reasons.append("the test looks at more than the trend, such as each group's share in the range compared")
-    return f"A pair's interval and its p-value can point different ways: {'; '.join(reasons)}." if reasons else None
+    word, said = _slope_word(record), []
+    if trendless := [pair for pair in record.pairs if pair.holm_pvalue <= record.significance and pair.lacks_trend]:
+        said.append(
+            f"For {names.pairs(record, trendless)}, report a difference, with Holm's p-value, but claim no trend. The "
+            f"{word} and its own interval and p-value ask only whether values run higher or lower. The pair's test "
+            "looks at more than the trend, such as each group's share in the range compared."
+        )
+    if unsure := [pair for pair in record.pairs if pair.holm_pvalue > record.significance and pair.has_trend]:
+        said.append(
+            f"For {names.pairs(record, unsure)}, the interval suggests a trend, but go by Holm's p-value, which finds "
+            "no clear difference: it allows for the number of pairs, and the interval does not."
+        )
+    return " ".join(said) or None
 
 
 def _term_against_its_levels(record: Record) -> str | None:
@@ -215,8 +217,11 @@ def _rejected_model(record: Record) -> str | None:
     ratios = trends(record)
     if not ratios:
         return f"{said}, so its estimates may mislead."
-    other = "quadratic" if record.model_of(ratios[0].coefficient).basis == "log" else "log or quadratic"
-    return f"{said}, so an odds ratio is only an average trend. Look at the plot of the fit, and try the {other} basis."
+    other = "quadratic" if record.model_of(ratios[0].coefficient).basis == "log" else "log"
+    return (
+        f"{said}, so an odds ratio is only an average trend. Look at the plot of the fit, and try another basis: "
+        f"--option basis={other}, or in Python model=welcore.model('logistic', basis='{other}')."
+    )
 
 
 def _unequal_strata(record: Record) -> str | None:

@@ -11,20 +11,24 @@ from welcore._reporting.labels import printable
 class Table:
     """The first cell of each row names it, and the others are numbers.
 
-    A `folded` table is too long for a screen: text leaves it out, and a page opens it on request.
+    A `folded` table is too long for a screen: text leaves it out, and a page opens it on request. A `hint` is for
+    whoever runs the program, so text has it and a page does not.
     """
 
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     footnote: str = ""
     folded: str = ""
+    hint: str = ""
 
     @classmethod
-    def of(cls, header: Sequence[str], rows: Sequence[Sequence[str]], footnote: str = "", folded: str = "") -> "Table":
+    def of(
+        cls, header: Sequence[str], rows: Sequence[Sequence[str]], footnote: str = "", folded: str = "", hint: str = ""
+    ) -> "Table":
         """Without the columns that are empty throughout."""
         kept = [j for j in range(len(header)) if j == 0 or any(row[j] for row in rows)]
         head, *body = (tuple(printable(row[j]) for j in kept) for row in (header, *rows))
-        return cls(head, tuple(body), printable(footnote), folded)
+        return cls(head, tuple(body), printable(footnote), folded, printable(hint))
 
 
 @attrs.frozen

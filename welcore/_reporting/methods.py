@@ -5,6 +5,7 @@ import math
 from welcore._reporting import details, names, numbers
 from welcore._reporting.findings import name_of_test
 from welcore._reporting.labels import printable
+from welcore._reporting.limits import lower_limits
 from welcore._reporting.odds import trends
 from welcore._reporting.record import Record, Versions, was_run
 
@@ -16,7 +17,7 @@ REFERENCE = (
 
 def methods(record: Record) -> str:
     estimator = _spline(record) if record.estimator == "spline" else _weighted(record) + _window(record)
-    parts = (_model(record), _adjustment(record), estimator, _uncertainty(record), _tests(record))
+    parts = (_model(record), _limits(record), _adjustment(record), estimator, _uncertainty(record), _tests(record))
     return printable(" ".join([*(sentence for part in parts for sentence in part), software(record.versions)]))
 
 
@@ -29,7 +30,7 @@ def _model(record: Record) -> list[str]:
     reference, *others = (f"{label} (n = {group.n:,})" for label, group in zip(labels, record.groups, strict=True))
     about = f"{names.name_with_unit(record.measurement)} in " if record.measurement.name else ""
     ratios = [
-        f"{names.formula(group.model, record.measurement)} (the {names.with_origin(group.model.plugin)} model)"
+        f"{names.formula(group.model, record.measurement)} ({names.model_name(group.model, 'the {} model')})"
         for group in record.groups
         if group.model is not None
     ]
@@ -43,6 +44,12 @@ def _model(record: Record) -> list[str]:
     if len(pers) == 1:
         found.append(f"Odds ratios for the measurement are {pers.pop()}.")
     return found
+
+
+def _limits(record: Record) -> list[str]:
+    limits, qualifiers = lower_limits(record), record.reading.qualifiers
+    found = [limits, "Each was analysed as censored at its own limit."] if limits else []
+    return found + [f"In the data, {qualifiers}."] * bool(qualifiers)
 
 
 def _adjustment(record: Record) -> list[str]:
@@ -103,7 +110,7 @@ def _spline(record: Record) -> list[str]:
 def _window(record: Record) -> list[str]:
     if record.window.kind in ("adaptive", "common") and not record.leaves_out:
         return []
-    return [f"The model was fitted on {details.window_extent(record)}; this leaves out {details.left_out(record)}."]
+    return [f"The model was fitted on {details.window_extent(record)}; {details.left_out(record)}."]
 
 
 def _uncertainty(record: Record) -> list[str]:

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from welcore._data.sample import Measurement
 from welcore._reporting.labels import printable, short_labels, shorten
-from welcore._reporting.record import Group, ModelUsed, Plugin, Record
+from welcore._reporting.record import Group, ModelUsed, Pair, Plugin, Record
 
 LONGEST_LABEL = 60
 _LONGEST_NAME = 30
 _LONGEST_LIST = 8
+_MOST_PAIRS = 3
 _X = re.compile(r"(?<![A-Za-z0-9_])x(?![A-Za-z0-9_])")
 
 
@@ -58,6 +59,13 @@ def with_origin(plugin: Plugin) -> str:
     return f"{plugin.name} ({' '.join(filter(None, (plugin.distribution, plugin.version)))})"
 
 
+def model_name(model: ModelUsed, wording: str = "{}") -> str:
+    """A built-in model's formula shows its options already."""
+    options = (f"{name}={shorten(printable(value), LONGEST_LABEL)}" for name, value in model.options.items())
+    shown = "" if model.plugin.is_built_in or not model.options else f" with {listed(options, whole=True)}"
+    return wording.format(with_origin(model.plugin)) + shown
+
+
 def by_group(labels: Sequence[str], facts: Sequence[str]) -> str:
     """Each fact once, with the groups of which it is true."""
     holders: dict[str, list[str]] = {}
@@ -66,6 +74,13 @@ def by_group(labels: Sequence[str], facts: Sequence[str]) -> str:
     if len(holders) == 1:
         return facts[0]
     return "; ".join(f"{fact} for {listed(holding)}" for fact, holding in holders.items())
+
+
+def pairs(record: Record, some: Sequence[Pair]) -> str:
+    if len(some) > _MOST_PAIRS:
+        return f"{len(some):,} pairs"
+    short = dict(zip((group.label for group in record.groups), group_labels(record.groups), strict=True))
+    return listed(f"{short[pair.second]} against {short[pair.first]}" for pair in some)
 
 
 def adjustment(record: Record) -> str:

@@ -7,7 +7,7 @@ from typing import Literal
 import attrs
 
 from welcore._data.frozen import Floats
-from welcore._data.sample import Measurement
+from welcore._data.sample import Measurement, Reading
 from welcore._inference.answers import HypothesisTest, Interval
 
 Role = Literal["intercept", "slope", "covariate"]
@@ -44,6 +44,10 @@ class Plugin:
     distribution: str | None = None
     version: str | None = None
 
+    @property
+    def is_built_in(self) -> bool:
+        return self.distribution == "welcore"
+
 
 @attrs.frozen
 class ModelUsed:
@@ -54,6 +58,7 @@ class ModelUsed:
     formula: str | None = None
     labels: Mapping[str, str] = attrs.field(factory=dict)
     basis: str | None = None
+    options: Mapping[str, str] = attrs.field(factory=dict)  # each as it is written in Python
 
 
 @attrs.frozen
@@ -93,6 +98,7 @@ class Group:
     left_out: float = 0.0
     model: ModelUsed | None = None
     informing: int | None = None
+    lower_limits: Mapping[float, int] = attrs.field(factory=dict)  # the left-censored subjects at each
 
 
 @attrs.frozen
@@ -140,6 +146,15 @@ class Pair:
     differences: Mapping[str, Quantity]
     test: HypothesisTest | None
     holm_pvalue: float
+
+    @property
+    def has_trend(self) -> bool:
+        return any(each.excludes(0) for each in self.differences.values())
+
+    @property
+    def lacks_trend(self) -> bool:
+        """Not the opposite of `has_trend`: a pair with no intervals has neither."""
+        return any(each.has_limits for each in self.differences.values()) and not self.has_trend
 
 
 @attrs.frozen
@@ -189,7 +204,8 @@ class Record:
     """What is unknown, or does not apply, is None or empty. The reference is the first of `groups`.
 
     `typical_spread` is the distance between the quartiles of the measurement's distinct values. `spread_cells` says
-    whether the placement spread any mass over its cell. `baselines` has each category's first level.
+    whether the placement spread any mass over its cell. `baselines` has each category's first level, and
+    `other_baselines` another for each category of three levels or more whose first nobody chose.
     """
 
     versions: Versions
@@ -206,6 +222,8 @@ class Record:
     spread_cells: bool = False
     strata: tuple[str, ...] = ()
     baselines: Mapping[str, str] = attrs.field(factory=dict)
+    other_baselines: Mapping[str, str] = attrs.field(factory=dict)
+    reading: Reading = attrs.field(factory=Reading)
     design: Design | None = None
     interval: Interval | None = None
     likelihood_ratio_interval: Interval | None = None

@@ -35,12 +35,19 @@ def _encoded(figure: Figure) -> str:
 
 
 def report(
-    summary: Summary, pictures: Sequence[Picture], methods: str, command: str | None, sources: Sequence[str]
+    summary: Summary,
+    pictures: Sequence[Picture],
+    methods: str,
+    command: str | None,
+    sources: Sequence[str],
+    *,
+    lacks_risk: bool = False,
 ) -> str:
     return render(
         "report.html",
         summary=summary,
         pictures=pictures,
+        lacks_risk=lacks_risk,
         methods=methods,
         sources=[printable(each) for each in sources],
         reference=REFERENCE,

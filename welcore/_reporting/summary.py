@@ -6,6 +6,7 @@ from welcore._reporting import details, findings, names, tables
 from welcore._reporting.answer import answer
 from welcore._reporting.disagreements import explanations
 from welcore._reporting.layout import Facts, Section, Summary
+from welcore._reporting.limits import lower_limits
 from welcore._reporting.record import Record
 
 
@@ -18,7 +19,9 @@ def summarise(record: Record, reword: Callable[[str], str] = str) -> Summary:
         Facts.of(findings.findings(record)),
     ]
     sections = (
-        Section.of("Subjects", [tables.group_table(record.groups, names.population(record))]),
+        Section.of(
+            "Subjects", [tables.group_table(record.groups, names.population(record), limits=lower_limits(record))]
+        ),
         Section.of("Results", results),
         Section.of("How the results were obtained", [Facts.of(details.details(record)), tables.window_table(record)]),
     )

@@ -16,7 +16,9 @@ _MOST_INTERCEPTS = 3
 _MOST_PAIRS = 10
 
 
-def group_table(groups: Sequence[Group], population: str = "", *, has_reference: bool = True) -> Table:
+def group_table(
+    groups: Sequence[Group], population: str = "", *, limits: str | None = None, has_reference: bool = True
+) -> Table:
     labels = names.group_labels(groups)
     labels[0] += " (reference)" * has_reference
     tallies = [attrs.astuple(group.subjects) for group in groups]
@@ -31,7 +33,7 @@ def group_table(groups: Sequence[Group], population: str = "", *, has_reference:
         for label, group, tally in zip(labels, groups, tallies, strict=True)
     ]
     footnote = f"Medians describe each group as a whole: {population}." if population else ""
-    return Table.of(("group", "n", *_KINDS, "median"), rows, footnote)
+    return Table.of(("group", "n", *_KINDS, "median"), rows, " ".join(filter(None, (limits, footnote))))
 
 
 def _interval_heading(record: Record) -> str:
@@ -63,8 +65,15 @@ def odds_ratio_table(record: Record) -> Table | None:
     ]
     lead = f"Odds of {labels[1] if len(labels) == 2 else 'each group'} against {labels[0]}{title}"
     header = ("", "odds ratio", _interval_heading(record), "p-value", "unadjusted")
-    rest = ["The JSON and to_frame() have the model's coefficients."] * _only_repeats_odds_ratios(record)
-    return Table.of(header, rows, " ".join([f"{lead}.", *about_covariates(record), *rest]))
+    return Table.of(header, rows, " ".join([f"{lead}.", *about_covariates(record)]), hint=_baseline_hint(record))
+
+
+def _baseline_hint(record: Record) -> str:
+    if not record.other_baselines:
+        return ""
+    name, level = next(iter(record.other_baselines.items()))
+    term = f"C({name if name.isidentifier() else f'`{name}`'}, ref={level!r})"
+    return f"To choose that level, join the covariates with + and write, for example, {term}."
 
 
 def about_covariates(record: Record) -> list[str]:
@@ -106,9 +115,11 @@ def parameter_table(record: Record) -> Table:
         rescaled = [ratio for ratio in trends(record) if ratio.step != 1]
         rows += [(f"odds ratio {ratio.per}", *_spaced(ratio.value), "") for ratio in rescaled]
     absent = [f"the {len(hidden):,} intercepts"] * bool(hidden) + ["the covariates' coefficients"] * bool(record.terms)
-    footnote = f"The JSON and to_frame() also have {names.listed(absent)}." if absent else ""
+    hint = f"The JSON and to_frame() also have {names.listed(absent)}." if absent else ""
     folded = "The model's coefficients" * _only_repeats_odds_ratios(record)
-    return Table.of(("", "estimate", "std. error", _interval_heading(record), "p-value"), rows, footnote, folded)
+    if folded:
+        hint = "The JSON and to_frame() have the model's coefficients."
+    return Table.of(("", "estimate", "std. error", _interval_heading(record), "p-value"), rows, "", folded, hint)
 
 
 def _only_repeats_odds_ratios(record: Record) -> bool:
@@ -160,10 +171,13 @@ def pair_tables(record: Record) -> list[Table | Facts]:
         "Holm's p-value allows for the number of pairs."
     )
     if record.interval is not None and record.interval.method == "likelihood-ratio":
-        footnote += " These intervals are normal, so they differ a little from the profile likelihood's above."
+        footnote += " These are Wald intervals, so they differ a little from the profile likelihood's above."
     if len(record.pairs) <= _MOST_PAIRS:
         return [Table.of(header, rows, footnote)]
-    return [_differing(record, short), Table.of(header, rows, footnote, f"All {len(record.pairs):,} pairs")]
+    every = Table.of(
+        header, rows, footnote, f"All {len(record.pairs):,} pairs", "The JSON and pairwise() have each pair."
+    )
+    return [_differing(record, short), every]
 
 
 def _pair_rows(pair: Pair, short: dict[str, str], ratio: OddsRatio | None) -> list[tuple[str, ...]]:
@@ -184,7 +198,7 @@ def _differing(record: Record, short: dict[str, str]) -> Facts:
         if pair.holm_pvalue <= record.significance:
             others[pair.first].append(pair.second)
             others[pair.second].append(pair.first)
-    lines = {"Pairs": f"by Holm's p-values at {numbers.level(record.significance)}; the JSON and pairwise() have each"}
+    lines = {"Pairs": f"by Holm's p-values at {numbers.level(record.significance)}"}
     for label, differing in others.items():
         alike = [short[other] for other in short if other != label and other not in differing]
         if not alike:

@@ -14,14 +14,16 @@ _WIDEST_HEADING = 24
 def as_text(summary: Summary) -> str:
     blocks: list[Iterator[str]] = [iter(wrap(paragraph, WIDTH)) for paragraph in summary.answer]
     for section in summary.sections:
-        shown = [block for block in section.blocks if isinstance(block, Facts) or not block.folded]
-        blocks += [_facts(block) if isinstance(block, Facts) else _table(block) for block in shown]
+        blocks += [_facts(block) if isinstance(block, Facts) else _table(block) for block in section.blocks]
     blocks.append(line for note in summary.notes for line in _hanging("Note: ", note))
     return "\n\n".join(filter(None, map("\n".join, blocks)))
 
 
 def _table(table: Table) -> Iterator[str]:
     """Names too long for what the numbers leave of the line run on below."""
+    if table.folded:
+        yield from wrap(table.hint, WIDTH) if table.hint else ()
+        return
     rows = (table.header, *table.rows)
     name_width, *widths = (max(map(columns, column)) for column in zip(*rows, strict=True))
     room = max(WIDTH - sum(widths) - len(_GAP) * len(widths), _NARROWEST_NAMES)
@@ -30,8 +32,8 @@ def _table(table: Table) -> Iterator[str]:
         padding = " " * (min(name_width, room) - columns(first))
         yield _GAP.join((first + padding, *map(str.rjust, cells, widths))).rstrip()
         yield from rest
-    if table.footnote:
-        yield from wrap(table.footnote, WIDTH)
+    if table.footnote or table.hint:
+        yield from wrap(f"{table.footnote} {table.hint}".strip(), WIDTH)
 
 
 def _facts(facts: Facts) -> Iterator[str]:

@@ -14,6 +14,7 @@ from welcore._marginal.memory import keep_freed_memory
 from welcore._model.checks import check_domains
 from welcore._plugins.contracts import Model, Provider
 from welcore._plugins.lookup import origin, providers_for, resolve_model
+from welcore._plugins.options import options_of
 from welcore._plugins.registry import Registry
 from welcore._reading.groups import Samples, find_label, listed, order_groups
 from welcore._results.estimators import OtherEstimator, needs_spline
@@ -128,6 +129,7 @@ def fit(
     origins = Origins(
         tuple(origin(each, registry) for each in models),
         tuple(origin(marginal.providers[0], registry) for marginal in marginals[: len(labels)]),
+        tuple(map(options_of, models)),
     )
     return Fit(Analysis(estimate, origins, rival=OtherEstimator(estimate)))
 

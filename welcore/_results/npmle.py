@@ -13,6 +13,7 @@ from welcore._data.ties import settle
 from welcore._inference.answers import Interval
 from welcore._marginal.memory import keep_freed_memory
 from welcore._marginal.npmle import Npmle, solve, taking_fractions, weighted
+from welcore._marginal.truncation import truncation_of
 from welcore._plugins.contracts import Provider
 from welcore._plugins.lookup import providers_for
 from welcore._plugins.registry import Registry
@@ -208,7 +209,9 @@ class NpmleResult(Held, Npmle):
         """
         from welcore._results.description import describe
 
-        return describe(self, self._limits, confidence_level, quantiles, upto).to_text(self.notes)
+        return describe(self, self._limits, confidence_level, quantiles, upto).to_text(
+            (*conditioning_notes(self), *self.notes)
+        )
 
     def bootstrap(
         self,
@@ -248,6 +251,28 @@ class NpmleResult(Held, Npmle):
     @cached_property
     def _limits(self) -> "OneSample":
         return limits_of(self)
+
+
+def conditioning_notes(result: NpmleResult) -> tuple[str, ...]:
+    """Whom the estimate describes, if its provider states that subjects are seen only within a range."""
+    provider, sample = (
+        next((each for each in result._providers if each.name == result.provider), None),
+        result._subjects,
+    )
+    if getattr(provider, "truncation", None) is None:
+        return ()
+    seen = sample.counts > 0 if sample.weights is None else sample.counts * sample.weights > 0
+    lows, highs = truncation_of(provider, sample)
+    low, high, notes = lows[seen].min(), highs[seen].max(), []
+    # Entry at 0 is from the start.
+    if low not in (-np.inf, 0):
+        notes.append(
+            f"the estimate is conditional on delayed entry: nobody is observed until {low:.10g}, so the curve, the "
+            f"quantiles and the mean describe only those whose value is above {low:.10g}"
+        )
+    if high < np.inf:
+        notes.append(f"the estimate is conditional on a value of {high:.10g} or below, since no other could be sampled")
+    return tuple(notes)
 
 
 def limits_of(result: NpmleResult, others: Sequence[Sample] = ()) -> "OneSample":

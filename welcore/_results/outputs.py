@@ -14,6 +14,7 @@ from welcore._reporting.plots.canvas import SINGLE_SIZE, CaptionedPlot, as_bytes
 from welcore._reporting.plots.distributions import FitPlot, NpmlePlot, PopulationPlot
 from welcore._reporting.record import Record
 from welcore._reporting.report import Picture, report
+from welcore._reporting.script import script
 from welcore._reporting.summary import summarise
 from welcore._results import plotting
 from welcore._results.debiased import Debiased, DebiasedBootstrap
@@ -50,7 +51,9 @@ def report_html(
     else:
         pictures += map(Picture.of, groups)
     pictures += map(Picture.of, _check_plots(analysis, record))
-    return report(summary, pictures, methods(record), command, notes)
+    lacks_risk = bool(record.slopes) and not (risk and risk.is_stated)
+    repeat, sources = command or script(record), notes or record.reading.notes
+    return report(summary, pictures, methods(record), repeat, sources, lacks_risk=lacks_risk)
 
 
 def npmle_plot_bytes(
@@ -75,13 +78,13 @@ def population_plot_bytes(
 
 
 def _answer_plots(analysis: Analysis, record: Record, risk: RiskSetting | None) -> list[CaptionedPlot]:
-    """One odds ratio makes no forest, and a model of biased sampling has a risk curve only on request."""
+    """One odds ratio makes no forest, and a risk from the samples' own shares would be taken for the population's."""
     plots: list[CaptionedPlot] = []
     ratios = odds_ratios(record)
     if len(ratios) > 1 or any(ratio.unadjusted for ratio in ratios):
         plots.append(plotting.forest_plot(record))
-    if record.slopes or (risk is not None and risk.is_stated):
-        plots.append(plotting.risk_plot(analysis, record, risk or RiskSetting.of(analysis.estimate)))
+    if risk is not None and risk.is_stated:
+        plots.append(plotting.risk_plot(analysis, record, risk))
     if record.roc is not None:
         plots.append(plotting.roc_plot(analysis, record, None))
     if record.estimator == "spline":

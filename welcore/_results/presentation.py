@@ -5,11 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from welcore._data.errors import DataError
 from welcore._data.plain import Json
 from welcore._inference.analysis import Analysis
 from welcore._inference.risk import Prevalence
 from welcore._reporting.as_json import as_json
-from welcore._reporting.frame import as_frame
+from welcore._reporting.frame import as_frame, odds_ratio_frame
 from welcore._reporting.labels import printable, short_labels
 from welcore._reporting.numbers import number
 from welcore._reporting.summary import summarise
@@ -76,7 +77,7 @@ class Presentation:
         return as_json(record_of(self._analysis, confidence_level))
 
     def to_frame(self, confidence_level: float = 0.95) -> DataFrame:
-        """The parameters as a table. It needs pandas.
+        """The parameters as a table, on the scale of log odds: see also `odds_ratios`. It needs pandas.
 
         Parameters
         ----------
@@ -97,6 +98,32 @@ class Presentation:
         ['alpha', 'beta']
         """
         return as_frame(table_of(self._analysis, confidence_level))
+
+    def odds_ratios(self, confidence_level: float = 0.95) -> DataFrame:
+        """The odds ratios as the summary prints them, such as per doubling. It needs pandas.
+
+        An interval's ``derived["odds_ratio"]`` is for one unit of the model's basis instead, such as of ln x.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Of the intervals.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by the `group` that is set against the reference, and by the `term`, which says what change in the
+            measurement it is for. The columns are `odds_ratio`, `low`, `high` and `pvalue`. An adjusted fit also has
+            `unadjusted`, `unadjusted_low` and `unadjusted_high`, which are NaN for covariates.
+
+        Examples
+        --------
+        >>> import welcore
+        >>> fit = welcore.fit(welcore.load_example("nhanes"), model=welcore.model("logistic", basis="log"))
+        >>> round(float(fit.odds_ratios().loc[("stroke", "mercury, per doubling"), "odds_ratio"]), 3)
+        0.825
+        """
+        return odds_ratio_frame(record_of(self._analysis, confidence_level))
 
     def plot(
         self,
@@ -178,7 +205,7 @@ class Presentation:
         confidence_level : float
             Of intervals and bands.
         prevalence, covariates, stratum : optional
-            For the risk curve, as in `plot`.
+            For the risk curve, as in `plot`. The report has one only if `prevalence` is given.
 
         Returns
         -------
@@ -195,6 +222,8 @@ class Presentation:
         from welcore._results.outputs import report_html
 
         risk = RiskSetting.of(self._analysis.estimate, prevalence, covariates, stratum)
+        if prevalence is None and (covariates or stratum is not None):
+            raise DataError("covariates and stratum are for the risk curve, which a report has only with prevalence=")
         page = report_html(self._analysis, confidence_level, risk)
         if path is None:
             return page

@@ -10,11 +10,13 @@ import numpy as np
 
 from welcore._data.distribution import Distribution
 from welcore._data.errors import ConvergenceError, NotIdentifiedError
-from welcore._data.sample import kinds_of
+from welcore._data.formula import Formula
+from welcore._data.sample import Reading, Sample, kinds_of, reading_of
 from welcore._data.sampling import Sampling
 from welcore._data.schemes import EXACT, INTERVAL, LEFT_CENSORED, RIGHT_CENSORED
+from welcore._data.study import Study
 from welcore._data.version import __version__
-from welcore._inference.analysis import Analysis
+from welcore._inference.analysis import Analysis, Origins
 from welcore._inference.answers import Comparison, Interval, as_level
 from welcore._inference.roc import Pair
 from welcore._plugins.contracts import Model
@@ -46,6 +48,8 @@ def record_of(analysis: Analysis, confidence_level: float) -> Record:
         typical_spread=_spread(estimate.npmle),
         strata=study.strata,
         baselines={name: levels[0] for name, levels in study.terms.levels.items()},
+        other_baselines=_other_baselines(study),
+        reading=_reading(study),
         design=_design(study.sampling),
         interval=interval,
         likelihood_ratio_interval=_if_known(lambda: analysis.ratio_interval(level)) if has_ratio_interval else None,
@@ -63,6 +67,23 @@ def record_of(analysis: Analysis, confidence_level: float) -> Record:
         spline=_spline(analysis),
         notes=analysis.notes,
     )
+
+
+def _other_baselines(study: Study) -> dict[str, str]:
+    given = study.wholes[0].sample.covariates
+    if given is None:
+        return {}
+    variables = Formula.parse(given.formula).variables if given.formula else ()
+    chosen = {each.column for each in variables if each.reference is not None}
+    chosen |= {name for name, declared in given.levels.items() if declared}
+    return {name: levels[-1] for name, levels in study.terms.levels.items() if len(levels) > 2 and name not in chosen}
+
+
+def _reading(study: Study) -> Reading:
+    """The groups may come from different tables."""
+    readings = [reading_of(whole.sample) for whole in study.wholes]
+    notes = dict.fromkeys(note for each in readings for note in each.notes)
+    return Reading(tuple(notes), "; ".join(dict.fromkeys(each.qualifiers for each in readings if each.qualifiers)))
 
 
 def _shows_roc(analysis: Analysis) -> bool:
@@ -180,9 +201,21 @@ def _group(analysis: Analysis, which: int) -> parts.Group:
         above_median=float(npmle.sf(median.high)),
         window=Span(*estimate.window.edges[which]),
         left_out=estimate.window.left_out[which],
-        model=_model(estimate.parameters.models[which - 1], origins.models[which - 1]) if which else None,
+        model=_model(estimate.parameters.models[which - 1], origins, which - 1) if which else None,
         informing=None if estimate.informing is None else estimate.informing[which],
+        lower_limits=_lower_limits(whole.sample),
     )
+
+
+def _lower_limits(sample: Sample) -> dict[float, int]:
+    """As they were written: settling ties moves an excluded end, as in <0.5, just below itself."""
+    rows = (kinds_of(sample) == LEFT_CENSORED) & (sample.counts > 0)
+    ends, which = np.unique(sample.right[rows], return_inverse=True)
+    found: dict[float, int] = {}
+    for end, count in zip(ends.tolist(), np.bincount(which, sample.counts[rows]).tolist(), strict=True):
+        limit = float(f"{end:.10g}") if abs(end) > math.ulp(0) else 0.0
+        found[limit] = found.get(limit, 0) + int(count)
+    return found
 
 
 def _spread(distributions: Sequence[Distribution]) -> float:
@@ -195,11 +228,12 @@ def _plugin(name: str, origin: Origin) -> parts.Plugin:
     return parts.Plugin(name, origin.distribution, origin.version)
 
 
-def _model(model: Model, origin: Origin) -> parts.ModelUsed:
+def _model(model: Model, origins: Origins, which: int) -> parts.ModelUsed:
     formula = getattr(model, "formula", None)
     bases = {"exp(alpha + beta·x)": "linear", "exp(alpha + beta·log(x))": "log"}
     return parts.ModelUsed(
-        plugin=_plugin(model.name, origin),
+        plugin=_plugin(model.name, origins.models[which]),
+        options=origins.options[which],
         parameters=tuple(model.parameters),
         formula=formula,
         labels=dict(getattr(model, "labels", None) or {}),

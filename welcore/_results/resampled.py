@@ -1,5 +1,7 @@
 """The answers that need resamples."""
 
+import attrs
+
 from welcore._data.frozen import Floats, read_only
 from welcore._inference.answers import Interval
 from welcore._inference.curve_set import CurveSet
@@ -96,13 +98,14 @@ class Resampled(Result, CurveAnswers):
         >>> area.low > 0.5
         True
         """
-        return Pair.of(self._curve_set, sample).area(confidence_level)
+        return self._noting_covariates(Pair.of(self._curve_set, sample).area(confidence_level))
 
     def cutoff_interval(self, confidence_level: float = 0.95, *, sample: int | str | None = None) -> Interval:
         """The cut-off that maximises Youden's index, which is sensitivity + specificity − 1.
 
         A value above the cut-off points to the group. If the area under the ROC curve is below 0.5, a value at or
-        below it does, and `notes` says so.
+        below it does, and `notes` says so. Take it from a fit without covariates: they do not adjust it, and make it
+        less steady.
 
         Parameters
         ----------
@@ -124,7 +127,16 @@ class Resampled(Result, CurveAnswers):
         >>> list(best.derived)
         ['sensitivity', 'specificity']
         """
-        return Pair.of(self._curve_set, sample).cutoff(confidence_level)
+        return self._noting_covariates(Pair.of(self._curve_set, sample).cutoff(confidence_level))
+
+    def _noting_covariates(self, interval: Interval) -> Interval:
+        if not self._analysis.estimate.study.terms.names:
+            return interval
+        note = (
+            "the ROC curve is not adjusted for covariates, but they change the fitted curves that it is drawn from: "
+            "take it from a fit without covariates"
+        )
+        return attrs.evolve(interval, notes=(*interval.notes, note))
 
     @property
     def _curve_set(self) -> CurveSet:

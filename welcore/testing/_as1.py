@@ -23,7 +23,10 @@ def report_as1(model: Any, x: Floats, thetas: Floats) -> str:
     }
     scope = " The paper states it for one or two parameters." if q > 2 else ""
     findings = "; ".join(f"{claim}: {verdict}" for claim, verdict in parts.items())
-    return f"(AS1), tried for x from {x[0]:.3g} to {x[-1]:.3g}: {findings}.{scope} The fit does not depend on it."
+    return (
+        "Nothing to mend, whatever follows. Ren (2008) proves consistency under a condition on φ called (AS1). "
+        f"Tried for x from {x[0]:.3g} to {x[-1]:.3g}: {findings}.{scope} The fit does not depend on it."
+    )
 
 
 def _verdict(holds: bool) -> str:
