@@ -34,7 +34,7 @@ def test_the_methods_say_what_was_done(censored, visited, biased):
 
 
 def test_the_methods_claim_nothing_that_was_not_done(two_by_two, biased, without_errors):
-    for word in ("bootstrap", "Censoring", "leaves out", "interval was put", "less weight", "c₀"):
+    for word in ("bootstrap", "Censoring", "leaves out", "an estimated", "interval was put", "less weight", "c₀"):
         assert word not in said(two_by_two)
     assert "fit was not tested" in said(two_by_two)
     assert "fit was not tested" in said(two_by_two.bootstrap(99, rng=1))
@@ -83,7 +83,7 @@ def test_the_page_in_a_browser(browser, report, width):
     assert complaints == []
     assert page.title() == page.inner_text("h1") == f"{LABELS[1]} compared with {LABELS[0]}"
     assert page.locator("script, b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.inner_text("#command") == COMMAND
     assert NOTE in page.inner_text("#sources")
