@@ -60,7 +60,7 @@ def test_the_bootstrap_runs_by_default_with_a_seed_that_repeats_it(run):
 
 def test_a_group_that_stands_apart_can_be_left_out(run):
     table = TABLE + "other,5,1\n"
-    assert "do not overlap" in run(FIT, table, status=2).stderr
+    assert "common to other and to placebo, active" in run(FIT, table, status=2).stderr
     summary = run(f"{FIT} --resamples 0 --groups active,placebo", table).stdout
     assert "not picked: 1 of the rows, labelled 'other'" in summary
 

@@ -108,3 +108,9 @@ def test_the_report_on_as1():
     assert "does not hold for power at x = 0.21" in as1_report(Power)
     assert "with scale: holds" in as1_report(Power)
     assert "with scale: does not hold" in as1_report(changed(bounds=((0.1, np.inf), (-np.inf, np.inf))))
+
+
+def test_the_note_on_as1_says_what_it_is_and_that_it_needs_no_action():
+    (note,) = (outcome for outcome in check_model(Power) if outcome.name == "as1")
+    assert "Nothing to mend" in str(note)
+    assert "Ren (2008)" in str(note)
