@@ -97,7 +97,7 @@ def test_the_report_from_python(three_groups, tmp_path):
     assert page == three_groups.report(confidence_level=0.9)
     for fact in ("The 3 groups differ", "90% interval", "Odds ratios against none", "in each group, from", "Holm"):
         assert fact in page
-    assert "To repeat" not in page
+    assert ".bootstrap(99, rng=1)\nprint(result.summary(0.9))" in page
 
 
 @pytest.fixture(scope="module")
