@@ -111,10 +111,13 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        if name not in _HOMES and name != "testing":
+            raise AttributeError(f"module 'welcore' has no attribute {name!r}")
+        # Threads that enter NumPy by different submodules at once can be handed a half-imported one.
+        _importlib.import_module("numpy")
+        _importlib.import_module("numpy.typing")
         if name == "testing":
             return _importlib.import_module("welcore.testing")
-        if name not in _HOMES:
-            raise AttributeError(f"module 'welcore' has no attribute {name!r}")
         globals()[name] = getattr(_importlib.import_module(f"welcore.{_HOMES[name]}"), name)
         return globals()[name]
 
