@@ -159,7 +159,8 @@ def test_resamples_with_no_solution_still_count_in_the_test_of_equality():
 def test_each_resample_is_tapered_or_thinned_by_its_own_share_of_exact_values():
     rng = np.random.default_rng(1)
     x = rng.exponential(1, 200)
-    visits, exact = censor(x, "interval", rng), np.arange(200) % 10 == 0
+    # Only the lowest values are exact, so all others are thinly observed.
+    visits, exact = censor(x, "current-status", rng), x <= np.sort(x)[19]
     samples = (
         Sample(np.where(exact, x, visits.left), np.where(exact, x, visits.right)),
         Sample.complete(rng.exponential(2, 130)),
