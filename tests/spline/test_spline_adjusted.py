@@ -123,3 +123,11 @@ def test_a_bad_covariate_is_named(exact, third, error, words):
     x, covariates, case, _ = exact
     with pytest.raises(error, match=words):
         spline(*split(x, x + 0.1, covariates | {"third": third(covariates, case)}, case))
+
+
+def test_dropout_that_depends_on_age_leaves_no_bias_and_no_alarm():
+    x, covariates, case = cohort(3000)
+    dropout = np.random.default_rng(1).exponential(np.where(case, 4, 1.5)) * np.exp(0.08 * (covariates["age"] - 50))
+    fit = spline(*split(np.minimum(x, dropout), np.where(x <= dropout, x, np.inf), covariates, case), model=LOG)
+    assert (np.abs(fit.theta[1:] - TRUE) < 2.5 * fit.standard_error[1:]).all()
+    assert not any("disagree" in note for note in fit.notes)

@@ -13,6 +13,7 @@ from welcore._data.study import Part, Study
 from welcore._inference.estimate import Estimate
 from welcore._inference.rival import Answer
 from welcore._inference.uncertainty import Uncertainty
+from welcore._marginal.dependence import dependent_censoring
 from welcore._spline.estimate import SplineEstimate
 from welcore._weighted.estimate import WeightedEstimate
 
@@ -55,7 +56,8 @@ class OtherEstimator:
 
     def _weighted(self) -> Estimate | None:
         own = self.estimate
-        if needs_spline(own.study):
+        # Where censoring depends on a covariate the weighted estimator is biased, and its disagreeing says nothing.
+        if needs_spline(own.study) or (own.study.terms.names and dependent_censoring(own.study)):
             return None
         return WeightedEstimate.of(own.study, own.marginals, own.parameters.models, "adaptive", "auto")
 
