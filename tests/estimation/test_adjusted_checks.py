@@ -142,9 +142,7 @@ def strata_of(size, count, shift):
 def test_strata_of_fewer_than_ten_are_refused_and_small_ones_noted():
     with pytest.raises(DataError, match="only 9 subjects each"):
         welcore.fit(*strata_of(9, 40, 1))
-    assert any(
-        "about 10 subjects" in note and "11%" in note for note in welcore.fit(*strata_of(10, 100, 1)).notes
-    )
+    assert any("about 10 subjects" in note and "11%" in note for note in welcore.fit(*strata_of(10, 100, 1)).notes)
     assert not any("strata" in note for note in welcore.fit(*strata_of(200, 5, 1)).notes)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from designs import SCHEMES, length_biased_pair, tilted_pair
+from designs import RELEASED, SCHEMES, length_biased_pair, tilted_pair
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
@@ -46,7 +46,7 @@ def test_the_scale_is_one_without_censoring_and_more_with_it(model, pair):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_interval_for_w0_ends_where_the_ratio_meets_its_cutoff(scheme):
-    fit = welcore.fit(*length_biased_pair(200, scheme, np.random.default_rng(1)), model="length-biased")
+    fit = welcore.fit(*length_biased_pair(200, scheme, np.random.default_rng(1)), model="length-biased", **RELEASED)
     interval = fit.bootstrap(99, rng=1).likelihood_ratio_interval(0.8)
     assert fit.likelihood_ratio(fit.theta) == pytest.approx(0, abs=1e-9)
     assert interval.low < fit.theta < interval.high
@@ -59,7 +59,9 @@ def test_the_interval_for_w0_ends_where_the_ratio_meets_its_cutoff(scheme):
 @pytest.mark.parametrize("basis", ["linear", "quadratic"])
 @pytest.mark.parametrize("scheme", ["complete", "doubly", "interval"])
 def test_each_end_of_a_profile_interval_is_what_a_general_optimiser_finds(scheme, basis):
-    fit = welcore.fit(*tilted_pair(300, scheme, np.random.default_rng(1)), model=welcore.model("logistic", basis=basis))
+    fit = welcore.fit(
+        *tilted_pair(300, scheme, np.random.default_rng(1)), model=welcore.model("logistic", basis=basis), **RELEASED
+    )
     interval = fit.likelihood_ratio_interval(0.9)
     for j in range(len(fit.theta)):
         for end in (interval.low[j], interval.high[j]):
