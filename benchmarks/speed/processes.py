@@ -5,10 +5,7 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 
-import welcore
-from benchmarks.speed.data import pair
 from benchmarks.speed.report import Table, figure
 
 _EXAMPLE = "-m", "welcore", "fit", "--example", "cosmesis"
@@ -36,14 +33,12 @@ def start_up() -> Table:
 
 
 def two_workers() -> Table:
-    table = Table(["Resamples", "One worker, s", "Two workers, s", "Ratio"])
-    fit = welcore.fit(*pair("doubly", 1_000))
-    seconds = []
-    for workers in 1, 2:
-        began = time.perf_counter()
-        fit.bootstrap(_LONG_RUN, rng=1, n_jobs=workers)
-        seconds.append(time.perf_counter() - began)
-    table.add(f"{_LONG_RUN:,}", *map(figure, (*seconds, seconds[0] / seconds[1])))
+    """By CPU time, since the time by the clock says as much about the machine's other work."""
+    table = Table(["Resamples", "One worker, s", "Two workers together, s", "Ratio"])
+    script = "import welcore; from benchmarks.speed.data import pair; welcore.fit(*pair('doubly', 1000)).bootstrap({})"
+    runs = "20", f"{_LONG_RUN}, n_jobs=1", f"{_LONG_RUN}, n_jobs=2"  # the first fills the cache
+    _, one, two = (_python("-c", script.format(run), WELCORE_COMPILE="always") for run in runs)
+    table.add(f"{_LONG_RUN:,}", *map(figure, (one, two, two / one)))
     return table
 
 
