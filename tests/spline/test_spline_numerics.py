@@ -125,9 +125,12 @@ def test_the_profile_of_a_sum_of_means_is_that_of_the_total_count(cutoff):
     assert profile.deviance(-1) == np.inf
 
 
-def test_many_rows_reach_the_maximum_that_their_counts_do():
-    """So many rows start from a fit to a few of them."""
+@pytest.mark.parametrize("search_rows", [100_000, 6001])
+def test_many_rows_reach_the_maximum_that_their_counts_do(search_rows, monkeypatch):
+    """So many rows start from a fit to a few of them, and then from a search among more if there are enough."""
+    monkeypatch.setattr("welcore._spline.solution._SEARCH_ROWS", search_rows)
     rows = {label: np.tile(ends, 60) for label, ends in mixed_rows().items()}
+    assert 4 * 6001 <= sum(len(ends[0]) for ends in rows.values()) < 4 * 100_000
     counted = {label: welcore.Sample(*ends, counts=[60] * len(ends[0])) for label, ends in mixed_rows().items()}
     many, few = spline({label: welcore.Sample(*ends) for label, ends in rows.items()}), spline(counted)
     assert (np.abs(many.theta - few.theta) < 1e-3 * few.standard_error).all()

@@ -20,7 +20,7 @@ from welcore._spline.newton import Point, direction, maximise, maximise_within
 _MOST_HALVINGS, _HALVINGS_AFTER_FAILURE = 4, 2
 # How far, in standard errors, cells of half the size may move η.
 _QUADRATURE_TOLERANCE = 0.005
-_SKETCH_ROWS, _ROUGHLY = 6000, 1e-3
+_SKETCH_ROWS, _SEARCH_ROWS, _ROUGHLY = 6000, 100_000, 1e-3
 _LARGE_JUMP = 1.0
 _MANY_SUBJECTS = 50_000
 # η is in units of the data's spread, so an error of this size means that it runs off to infinity.
@@ -114,15 +114,16 @@ def solve(study: Study, parts: Sequence[Rows], parameters: Parameters, *, verify
 
 def _refined(study: Study, likelihood: Likelihood, verify: bool) -> Solution | None:
     """Halve the quadrature's cells until halving them again no longer moves η."""
-    start = _start(likelihood)
+    start, searched = _start(likelihood)
     for halvings in range(likelihood.settings.halvings, _MOST_HALVINGS + 1):
         try:
-            solution = Solution(study, likelihood, _highest(likelihood, start))
+            top = maximise(likelihood.objective(), start) if searched else _highest(likelihood, start)
         except ConvergenceError:
             if halvings >= _HALVINGS_AFTER_FAILURE or not verify:
                 return None
-            likelihood, start = likelihood.under(halvings=halvings + 1), likelihood.centre
+            likelihood, start, searched = likelihood.under(halvings=halvings + 1), likelihood.centre, False
             continue
+        solution = Solution(study, likelihood, top)
         _require_bounded(solution)
         if not verify:
             return solution
@@ -130,7 +131,7 @@ def _refined(study: Study, likelihood: Likelihood, verify: bool) -> Solution | N
         moved = _moved_by(solution, likelihood)
         if moved <= _QUADRATURE_TOLERANCE:
             return solution
-        start = solution.top.psi if moved < np.inf else likelihood.centre
+        start, searched = (top.psi, searched) if moved < np.inf else (likelihood.centre, False)
     return None
 
 
@@ -147,16 +148,24 @@ def _highest(likelihood: Likelihood, start: Floats) -> Point:
     return top
 
 
-def _start(likelihood: Likelihood) -> Floats:
-    """Most of Newton's steps are spent far from the top, and a few of the rows serve as well for those."""
-    rows = _SKETCH_ROWS // 4 if likelihood.adjusted else _SKETCH_ROWS
-    if sum(len(each.left) for each in likelihood.parts) >= 4 * rows:
-        sketch = likelihood.sketch(rows)
-        with suppress(ConvergenceError):
-            psi = maximise(sketch.objective(), sketch.centre, _ROUGHLY).psi
-            if len(psi) == len(likelihood.centre) and likelihood.objective()(psi) is not None:
-                return psi
-    return likelihood.centre
+def _start(likelihood: Likelihood) -> tuple[Floats, bool]:
+    """Most of Newton's steps are spent far from the top, and some of the rows serve as well for those.
+
+    So they do for the search past a lesser maximum, if they are very many. The flag says that this search is done.
+    """
+    rows = sum(len(each.left) for each in likelihood.parts)
+    few = _SKETCH_ROWS // 4 if likelihood.adjusted else _SKETCH_ROWS
+    start, searched = likelihood.centre, False
+    for size in few, _SEARCH_ROWS:
+        if rows < 4 * size:
+            break
+        sketch, search = likelihood.sketch(size), size == _SEARCH_ROWS
+        if len(sketch.centre) == len(start):
+            with suppress(ConvergenceError):
+                psi = (_highest(sketch, start) if search else maximise(sketch.objective(), start, _ROUGHLY)).psi
+                if likelihood.objective()(psi) is not None:
+                    start, searched = psi, search
+    return start, searched
 
 
 def _moved_by(solution: Solution, finer: Likelihood) -> float:
