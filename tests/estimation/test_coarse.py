@@ -1,5 +1,8 @@
 """Coarse recording. Samples hold their expected counts, so what is left of an error is bias."""
 
+from functools import partial
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -91,6 +94,36 @@ def test_equal_groups_do_not_differ(recording):
     fit = welcore.fit(*RECORDINGS[recording](F, F))
     assert abs(fit.theta[1]) < fit.standard_error[1] / 3
     assert fit.equality_test().statistic < 0.2
+
+
+def steep_bands(beta, sizes=(6000, 9000)):
+    """Two peaks. The second group's limit cuts the first group's band, where the density climbs steeply."""
+    samples = []
+    for tilt, n, limits in zip((0, beta), sizes, [(0.2, 0.5), (0.3, 1)], strict=True):
+        x = np.linspace(0, 6, 60_001)[1:]
+        density = 0.6 * stats.gamma.pdf(x, 9, scale=0.6 / 9) + 0.4 * stats.gamma.pdf(x, 30, scale=2 / 30)
+        cdf = (density * np.exp(tilt * x)).cumsum()
+        samples.append(band(SimpleNamespace(ppf=partial(np.interp, xp=cdf / cdf[-1], fp=x)), n, *limits))
+    return samples
+
+
+@pytest.mark.parametrize("beta", [0, 0.7])
+def test_a_band_holds_no_more_below_a_limit_than_the_non_detects_allow(beta):
+    fit = welcore.fit(*steep_bands(beta))
+    assert abs(fit.theta[1] - beta) < fit.standard_error[1] / 3
+
+
+@pytest.mark.parametrize("resamples", [0, 99])
+def test_a_guess_at_the_mass_below_a_limit_is_no_difference(resamples):
+    fit = welcore.fit(*steep_bands(0))
+    assert (fit.bootstrap(resamples, rng=1) if resamples else fit).equality_test().pvalue > 0.5
+
+
+def test_more_non_detects_than_a_guess_can_explain_are_a_difference():
+    """A quarter of the second group has no marker at all. The first has only a fifth up to the end of its band."""
+    first, second = steep_bands(0, (600, 900))
+    second = Sample(np.append(second.left, [-np.inf] * 300), np.append(second.right, [0.3] * 300))
+    assert welcore.fit(first, second).equality_test().pvalue < 0.001
 
 
 def test_the_right_end_is_still_offered_with_its_bias():

@@ -22,6 +22,8 @@ from welcore._weighted.solution import Solution
 # With fewer subjects in the window, a group's own values say too little of its variance.
 _FEW_INSIDE = 10
 _SMALL_GROUP, _LARGE_GROUP = 40, 200
+# The error allowed for where the window cuts a bin in two, as a share of the smaller part.
+_GUESS_ERROR = 0.5
 
 
 def comparisons(groups: int) -> list[tuple[int, ...]]:
@@ -73,9 +75,26 @@ def equality_test(
         covariance = covariance + share * _shortfall(
             covariance, _pooled_covariance(solution, groups)[np.ix_(kept, kept)]
         )
+    if solution.pooling.coarseness.spreadings:
+        guesses = _guess_errors(solution, groups)[:, kept]
+        covariance = covariance + guesses.T @ guesses
     if resamples is not None and len(groups) > 2:  # a large covariance is noisy even from hundreds of resamples
         degrees = min(degrees, int(resamples.evaluated.sum()) - 1)
     return quadratic_test(observed[kept], covariance, "score test of φ ≡ 1", degrees)
+
+
+def _guess_errors(solution: Solution, groups: Sequence[int]) -> Floats:
+    """For each group, how far the scores may be off because the window's edge cuts one of its bins.
+
+    No sample has counted the two parts. Only smoothness divides them, and its error does not shrink with n.
+    """
+    errors = np.zeros((len(solution.atoms[0].spans), *null_scores(solution, groups)[0].shape))
+    for stratum, own, residual, z in _null_terms(solution, groups):
+        placed, is_compared = solution.atoms[stratum].placed[own], residual[:, 0].any(axis=0)
+        inside, outside = (np.bincount(placed.cell, placed.masses[0] * side) for side in (is_compared, ~is_compared))
+        doubt = _GUESS_ERROR * np.minimum(inside, outside) / np.maximum(inside, 1e-300)
+        errors[own] += integrate(residual[:, 0] * doubt[placed.cell], z)
+    return errors.reshape(len(errors), -1)
 
 
 def _pooled_share(solution: Solution, groups: Sequence[int], left_out: Sequence[float]) -> float:

@@ -46,6 +46,18 @@ class _Binned:
         wide[np.argsort(-np.round(sizes / sizes.max(initial=1e-300), 9), kind="stable")[:_MOST_BINS]] = True
         return cls(marginal, bins.take(wide), bins.take(~wide))
 
+    @property
+    def limit(self) -> float:
+        """Where its non-detects end, or −∞."""
+        return -np.inf if self.marginal.has_scattered_visits else float(resolve(self.marginal.cells).low[0])
+
+    @property
+    def worth(self) -> float:
+        """In exact values. Scattered visits give masses that are as uncertain as those of n^⅔ of them."""
+        return float(
+            min(self.marginal.sample.n ** (2 / 3 if self.marginal.has_scattered_visits else 1), _MOST_SUBJECTS)
+        )
+
     def masses(self, ends: Floats) -> Floats:
         npmle = self.marginal.npmle
         return masses_between(ends, at_middles(self.narrow, npmle.atoms), npmle.masses[None]).ravel()
@@ -70,6 +82,7 @@ class _Binned:
     def pieces(self, nodes: Nodes) -> Floats:
         """The edges at which it knows its distribution function, with some node between each two."""
         ends = nodes.edges[self.bins.depth(nodes.edges) == 0]
+        ends = ends[(ends == ends[0]) | (ends >= min(self.limit, ends[-1]))]
         return np.asarray(ends[np.append(True, np.diff(nodes.x.searchsorted(ends, side="right")) > 0)])
 
 
@@ -98,7 +111,11 @@ def spreading_of(
     evidence = [_evidence(each, nodes, k, *own) for each, k, own in zip(samples, weights, terms, strict=True)]
     # With no unbiased sample, little would keep a free power of x from piling the population up at the origin.
     basis = smooth_basis(nodes.x, knots, widths, origin if len(models) < len(samples) else None)
-    shape = fit_shape(evidence, *with_steps(*basis, _lent_pieces(samples, evidence, nodes)))
+    basis = with_steps(*basis, _lent_pieces(samples, evidence, nodes))
+    shape = fit_shape(evidence, *basis)
+    capped = [_capped(*each, nodes) for each in zip(samples, evidence, shape.logs, strict=True)]
+    if any(new is not old for new, old in zip(capped, evidence, strict=True)):
+        shape = fit_shape(capped, *basis)
 
     spreads = []
     for group, each in enumerate(samples):
@@ -192,10 +209,19 @@ def _evidence(sample: _Binned, nodes: Nodes, window_weight: Floats, offset: Floa
     marginal, pieces = sample.marginal, sample.pieces(nodes)
     starts = nodes.x.searchsorted(pieces[:-1], side="right")
     weight = np.minimum(window_weight, resolve(marginal.cells).weight(nodes.x)[0]) * (offset > _NOWHERE)
-    # Scattered visits give masses that are as uncertain as those of n^⅔ exact values.
-    n = min(marginal.sample.n ** (2 / 3 if marginal.has_scattered_visits else 1), _MOST_SUBJECTS)
-    subjects = n * np.maximum.reduceat(weight, starts)
+    subjects = sample.worth * np.maximum.reduceat(weight, starts)
     return Evidence(starts, sample.masses(pieces), subjects, offset + np.log(nodes.weights), z)
+
+
+def _capped(sample: _Binned, evidence: Evidence, logs: Floats, nodes: Nodes) -> Evidence:
+    """A sample's non-detects count too, if the shape has put more just below its limit than all of them together.
+
+    They are no more than a ceiling, since the rest of them lie further down, where the model need not hold.
+    """
+    below = nodes.x <= sample.limit
+    if evidence.subjects[0] or np.exp(logs[below]).sum() <= evidence.masses[0]:
+        return evidence
+    return attrs.evolve(evidence, subjects=np.append(sample.worth, evidence.subjects[1:]))
 
 
 def _within_bins(logs: Floats, design: Floats, index: Ints, firsts: Ints) -> tuple[Floats, Floats]:
