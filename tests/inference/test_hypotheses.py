@@ -125,6 +125,17 @@ def test_the_mass_left_out_is_compared_only_where_it_is_clearly_more_than_none(l
     assert fit.equality_test().degrees_of_freedom == degrees
 
 
+def test_a_small_group_that_shows_nobody_in_a_thin_tail_does_not_differ():
+    """Both groups are Exp(1) quantiles with the same dropout. The small one lacks its two largest, as by chance."""
+
+    def group(n, lacking):
+        x = stats.expon.ppf((np.arange(n - lacking) + 0.5) / n)
+        dropout = stats.expon.ppf((np.arange(len(x)) * 0.618034 + 0.5) % 1, scale=2.5)
+        return Sample.right_censored(np.minimum(x, dropout), x <= dropout)
+
+    assert welcore.fit(group(3000, 0), group(200, 2)).equality_test().pvalue > 0.2
+
+
 def test_a_mass_left_out_of_the_reference_alone_is_compared_too():
     counts = [50, 40, 30], [45, 70, 0], [30, 30, 0]
     fit = welcore.fit(*(Sample([1, 2, 2], [1, 2, np.inf], counts=each) for each in counts), window=(0, 2))

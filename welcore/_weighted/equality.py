@@ -14,6 +14,7 @@ from welcore._inference.answers import HypothesisTest
 from welcore._inference.reference import quadratic_test, whitening
 from welcore._inference.resampling import Resamples
 from welcore._inference.uncertainty import sample_covariance
+from welcore._marginal.observability import THIN
 from welcore._weighted.covariance import Summands, covariance_of_sums
 from welcore._weighted.equations import integrate
 from welcore._weighted.goodness import BIAS_MULTIPLE, small_sample_allowance
@@ -65,8 +66,11 @@ def equality_test(
     used = np.ones(shaped.shape, dtype=np.bool_)
     used[0] = False
     if shaped.shape[1] > 1:
+        moves = _per_mass(solution, groups)
+        if _is_thin(solution, groups):
+            covariance = covariance + _added_subjects(solution, groups, moves, shaped.shape[1])
         # A mass left out that is within its own error of 0 has nothing to tell, and is far from normal.
-        errors = np.sqrt(np.maximum(covariance.diagonal(), 0)).reshape(shaped.shape)[:, 0] / _per_mass(solution, groups)
+        errors = np.sqrt(np.maximum(covariance.diagonal(), 0)).reshape(shaped.shape)[:, 0] / moves.diagonal()
         used[:, 0] = np.take(left_out, groups) >= 2 * errors
         used[0, 0] &= not used[:, 0].all()
     kept = np.flatnonzero(used)
@@ -81,6 +85,24 @@ def equality_test(
     if resamples is not None and len(groups) > 2:  # a large covariance is noisy even from hundreds of resamples
         degrees = min(degrees, int(resamples.evaluated.sum()) - 1)
     return quadratic_test(observed[kept], covariance, "score test of φ ≡ 1", degrees)
+
+
+def _is_thin(solution: Solution, groups: Sequence[int]) -> bool:
+    """Whether some group counts for less somewhere. At a plain limit or end of follow-up the weight just ends."""
+    if solution.pooling.window != "adaptive":
+        return False
+    caps = (atoms.window.resolutions[group].thinning for atoms in solution.atoms for group in groups)
+    return any(cap is not None and ((cap.values > 0) & (cap.values < 1)).any() for cap in caps)
+
+
+def _added_subjects(solution: Solution, groups: Sequence[int], moves: Floats, terms: int) -> Floats:
+    """The covariance from a further subject of each group where values are thinly observed, who stands for 1 / THIN.
+
+    A group that happens to show nobody there would otherwise seem to know that mass without error.
+    """
+    sizes = np.array([solution.pooling.study.wholes[group].sample.n for group in groups])
+    scores = np.kron(moves / (THIN * sizes[:, None]), np.eye(terms)[0])
+    return np.asarray(scores.T @ scores)
 
 
 def _guess_errors(solution: Solution, groups: Sequence[int]) -> Floats:
@@ -162,7 +184,7 @@ def _richest(solution: Solution, groups: Sequence[int]) -> int:
 
 
 def _per_mass(solution: Solution, groups: Sequence[int]) -> Floats:
-    """How far each group's first score moves, if all of its mass goes out of the window."""
+    """Row g: how far each group's first score moves, if all of group g's mass goes out of the window."""
     shares = np.array([atoms.shares[list(groups), 0, 0] for atoms in solution.atoms])
     one = solution.parameters.stretches[_richest(solution, groups) - 1].one
-    return np.asarray((shares * (1 - shares / shares.sum(axis=1, keepdims=True))).sum(axis=0) / abs(one))
+    return np.asarray((np.diag(shares.sum(axis=0)) - (shares.T / shares.sum(axis=1)) @ shares) / abs(one))
