@@ -112,6 +112,18 @@ def test_a_maximum_where_few_are_followed_may_lie_anywhere_out_there():
     assert (low < 1, high) == (True, inf)
 
 
+def test_the_last_few_visits_do_not_rule_out_a_cutoff_before_them():
+    """Normals with means 1 and 1.4 cross at 1.2. The controls' visits end at 1.5, and thin out from 1.125."""
+    rng, covered = np.random.default_rng(1), 0
+    for _ in range(30):
+        visits = rng.uniform(0, 1.5, 1200), rng.uniform(0, 3, 900)
+        pairs = zip(visits, (1, 1.4), strict=True)
+        samples = [Sample.current_status(at, rng.normal(mean, 0.5, len(at)) <= at) for at, mean in pairs]
+        low, high = bootstrap(*samples, resamples=49).cutoff_interval()
+        covered += low <= 1.2 <= high
+    assert covered >= 27
+
+
 def test_a_cutoff_is_not_placed_inside_one_group_s_bin():
     controls, cases = normal(6000), np.ceil(normal(4000, 2))
     best = bootstrap(controls, Sample(cases - 1, cases), resamples=49).cutoff_interval()

@@ -208,14 +208,16 @@ class Pair:
             np.minimum.at(starts, points.searchsorted(fitted.atoms), fitted.lower)
         if any(each.fitted.resolved[0] > -np.inf for each in self.curves):
             starts[0] = -np.inf
-        # Where few subjects are observed the index follows their noise, so a maximum there may be anywhere out there.
+        # Where few subjects are observed the index follows their noise, so a maximum there may be anywhere beyond the
+        # range that has the full weight.
         if window is not None and window.tapered:
             weight = np.minimum(window.weight(points, 0), window.weight(points, self.group))
             first, last = np.flatnonzero(weight >= _THIN * weight.max())[[0, -1]]
+            full = points[weight == weight.max()]
             if (weight[:first] > 0).any():
-                starts[: first + 1], ends[:first] = -np.inf, points[first]
+                starts[: first + 1], ends[:first] = -np.inf, full[0]
             if (weight[last + 1 :] > 0).any():
-                starts[last + 1 :], ends[last:] = points[last], np.inf
+                starts[last + 1 :], ends[last:] = full[-1], np.inf
         return starts[:-1], ends
 
     def _resampled_best(self, sign: int, youden: Floats) -> tuple[Ints, Ints]:
