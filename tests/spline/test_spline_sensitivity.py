@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from spline_designs import spline
 
 from welcore._spline.sensitivity import Variant, sensitivity_notes
 
@@ -26,3 +27,10 @@ def test_a_slope_that_moves_by_half_an_error_and_more_than_noise_is_warned_of(sh
     other = Variant(theta + error * [5, shift], np.array([1, widening]))
     notes = sensitivity_notes(solution, theta, error, {"freer tails": other})
     assert [words in note for note in notes] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(("first", "noted"), [(np.asarray, True), (np.round, False)])
+def test_uneven_rounding_gets_a_note(first, noted):
+    rng = np.random.default_rng(1)
+    fit = spline({"a": first(rng.gamma(4, 1.2, 500)), "b": np.round(rng.gamma(4, 1.5, 300))})
+    assert any("The values of b come in steps of 1" in note for note in fit.notes) == noted

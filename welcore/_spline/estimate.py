@@ -27,7 +27,7 @@ from welcore._spline.likelihood import Likelihood
 from welcore._spline.limits import CurveLimits
 from welcore._spline.ratio import ThetaProfile
 from welcore._spline.refit import SplineRefit
-from welcore._spline.sensitivity import Variant, sensitivity_notes, variants
+from welcore._spline.sensitivity import Variant, rounding_notes, sensitivity_notes, variants
 from welcore._spline.solution import Solution, solve
 
 _RESAMPLED_POINTS = 400
@@ -145,7 +145,7 @@ class SplineEstimate(Estimate):
         return self.of(self.study.unadjusted(), marginals, self.parameters.models)
 
     def notes(self, standard_error: Floats, resamples: Resamples | None) -> list[str]:
-        return sensitivity_notes(self.solution, self.theta, standard_error, self._variants)
+        return sensitivity_notes(self.solution, self.theta, standard_error, self._variants) + rounding_notes(self.study)
 
     def density(self, x: ArrayLike, group: int) -> Floats:
         points = np.asarray(x, dtype=np.float64)

@@ -1,4 +1,4 @@
-"""What a reader should be told about the spline's estimate: what it owes to the knots and the tails."""
+"""What a reader should be told about the spline's estimate: what it owes to the knots, the tails and rounding."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,9 @@ import numpy as np
 
 from welcore._data.errors import WelcoreError
 from welcore._data.frozen import Floats
+from welcore._data.study import Study
 from welcore._inference.uncertainty import to_free_covariance
+from welcore._marginal.rounding import uneven_rounding
 from welcore._spline.solution import Solution
 
 MORE_KNOTS, FREER_TAILS = "twice the knots", "freer tails"
@@ -69,3 +71,13 @@ def sensitivity_notes(
                 "Its length comes more from the spline's assumptions than from the data."
             )
     return found
+
+
+def rounding_notes(study: Study) -> list[str]:
+    rounding = uneven_rounding([whole.sample for whole in study.wholes])
+    if rounding is None:
+        return []
+    return [
+        f"{rounding.describe(study.labels)} The spline takes them as exact, so its test of fit can reject a model "
+        "that holds. Enter them as intervals."
+    ]

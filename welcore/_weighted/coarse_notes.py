@@ -57,9 +57,7 @@ def _rounding_notes(pooling: Pooling) -> list[str]:
     rounding = pooling.coarseness.rounding
     if rounding is None:
         return []
-    label, step = pooling.study.labels[rounding.group], f"{rounding.step:.4g}"
-    how = f"heap on multiples of {step}" if rounding.is_heaping else f"come in steps of {step}, unlike the others"
     return [
-        f"The values of {label} {how}. They are used as they are, which suits rounding to the nearest value. "
-        "If they were cut off instead, as ages are, enter them as intervals."
+        f"{rounding.describe(pooling.study.labels)} They are used as they are, which suits rounding to the nearest "
+        "value. If they were cut off instead, as ages are, enter them as intervals."
     ]

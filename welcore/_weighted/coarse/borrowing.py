@@ -8,12 +8,12 @@ import numpy as np
 from welcore._data.frozen import Bools, Floats, Ints
 from welcore._marginal.marginal import Marginal
 from welcore._marginal.resolution import resolve
+from welcore._marginal.rounding import Tally
 from welcore._model import calls
 from welcore._model.checks import outside_domain
 from welcore._plugins.contracts import Model
 from welcore._weighted.coarse.bins import Bins
 from welcore._weighted.coarse.nodes import Nodes, gauss_nodes, knots_for, lattice_nodes, merged
-from welcore._weighted.coarse.rounding import Tally
 from welcore._weighted.coarse.shape import Evidence, fit_shape, smooth_basis, with_steps
 from welcore._weighted.coarse.spreading import Spread, Spreading, at_middles, masses_between
 from welcore._weighted.window import StratumWindow

@@ -9,10 +9,10 @@ from welcore._data.frozen import Floats
 from welcore._data.schemes import BUILTIN_SCHEMES
 from welcore._data.study import Study
 from welcore._marginal.marginal import Marginal
+from welcore._marginal.rounding import Rounding, Tally, uneven_rounding
 from welcore._plugins.contracts import Model
 from welcore._weighted.coarse.bins import Bins, recorded_bins, with_own_cells
 from welcore._weighted.coarse.borrowing import spreading_of
-from welcore._weighted.coarse.rounding import Rounding, Tally, uneven_rounding
 from welcore._weighted.coarse.spreading import Spreading
 from welcore._weighted.window import StratumWindow, WindowChoice
 

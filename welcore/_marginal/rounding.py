@@ -62,6 +62,11 @@ class Rounding:
         nearest = np.unique(np.round((x - self.origin) / self.step))
         return self.origin + self.step * np.union1d(nearest - 0.5, nearest + 0.5)
 
+    def describe(self, labels: Sequence[str]) -> str:
+        step = f"{self.step:.4g}"
+        how = f"heap on multiples of {step}" if self.is_heaping else f"come in steps of {step}, unlike the others"
+        return f"The values of {labels[self.group]} {how}."
+
 
 def uneven_rounding(samples: Sequence[Sample]) -> Rounding | None:
     """The coarsest rounding of any group, if the groups differ in their shares of such round values."""
