@@ -110,13 +110,13 @@ def _guess_errors(solution: Solution, groups: Sequence[int]) -> Floats:
 
     No sample has counted the two parts. Only smoothness divides them, and its error does not shrink with n.
     """
-    errors = np.zeros((len(solution.atoms[0].spans), *null_scores(solution, groups)[0].shape))
+    errors: dict[int, Floats] = {}
     for stratum, own, residual, z in _null_terms(solution, groups):
         placed, is_compared = solution.atoms[stratum].placed[own], residual[:, 0].any(axis=0)
         inside, outside = (np.bincount(placed.cell, placed.masses[0] * side) for side in (is_compared, ~is_compared))
         doubt = _GUESS_ERROR * np.minimum(inside, outside) / np.maximum(inside, 1e-300)
-        errors[own] += integrate(residual[:, 0] * doubt[placed.cell], z)
-    return errors.reshape(len(errors), -1)
+        errors[own] = errors.get(own, 0) + integrate(residual[:, 0] * doubt[placed.cell], z).ravel()
+    return np.array(list(errors.values()))
 
 
 def _pooled_share(solution: Solution, groups: Sequence[int], left_out: Sequence[float]) -> float:
