@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import linalg, optimize, stats
@@ -157,6 +158,30 @@ def test_equality_compares_each_group_where_its_own_window_reaches():
     (fit, slow, _), null = both("three groups"), np.zeros(4)
     fewest = np.bincount(slow.group, slow.pooled).min()
     covariance = raised(slow.score_covariance(null), slow.pooled_score_covariance(), min(40 / fewest, 1) / 2)
+    assert_quadratic_test(fit.equality_test(), slow.score(null), covariance, np.inf)
+
+
+def weighted_median(values, weights):
+    order = values.argsort()
+    return values[order][weights[order].cumsum().searchsorted(weights.sum() / 2)]
+
+
+@pytest.mark.parametrize("sizes", [(210, 90), (170, 60, 100)])
+def test_with_thin_values_equality_allows_for_one_more_subject_who_stands_for_five(sizes):
+    rng, group = np.random.default_rng(1), np.repeat(list("ABC"[: len(sizes)]), sizes)
+    x, end = rng.exponential(np.where(group == "A", 1, 3)), rng.exponential(0.8, len(group))
+    rows = pd.DataFrame({"group": group, "time": np.minimum(x, end), "event": 1 * (x <= end)})
+    fit = welcore.fit(samples_of(rows))
+    slow, null = SlowFit(rows, fit.window.weight), np.zeros(2 * len(sizes) - 2)
+    # A subject's score is its group less the groups' shares, times z at the centre: a mean that holds far values back.
+    distance = np.abs(slow.time - weighted_median(slow.time, slow.pooled))
+    spread = weighted_median(distance, slow.pooled * (distance > 0))
+    z = np.array([1, np.average(slow.time, weights=slow.pooled / np.maximum(distance / spread, 1) ** 2)])
+    scores = 5 * np.kron((np.eye(len(sizes)) - np.divide(sizes, len(group)))[:, 1:], z)
+    covariance = slow.score_covariance(null) + scores.T @ scores
+    if len(sizes) > 2:
+        fewest = np.bincount(slow.group, slow.pooled).min()
+        covariance = raised(covariance, slow.pooled_score_covariance(), min(40 / fewest, 1) / 2)
     assert_quadratic_test(fit.equality_test(), slow.score(null), covariance, np.inf)
 
 

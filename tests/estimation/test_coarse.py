@@ -119,6 +119,16 @@ def test_a_guess_at_the_mass_below_a_limit_is_no_difference(resamples):
     assert (fit.bootstrap(resamples, rng=1) if resamples else fit).equality_test().pvalue > 0.5
 
 
+def test_the_error_allowed_for_a_cut_band_is_half_of_its_smaller_part():
+    """In samples so large, that allowance is nearly all of the variance of the masses left out."""
+    first, second = steep_bands(0)
+    fit = welcore.fit(first, second)
+    below_limit = fit.window.left_out
+    cut = below_limit[0] - (first.right <= 0.2).mean()
+    expected = ((below_limit[0] - (second.right <= 0.3).mean()) / (cut / 2)) ** 2
+    assert fit.equality_test().statistic == pytest.approx(expected, rel=0.25)
+
+
 def test_more_non_detects_than_a_guess_can_explain_are_a_difference():
     """A quarter of the second group has no marker at all. The first has only a fifth up to the end of its band."""
     first, second = steep_bands(0, (600, 900))
