@@ -5,6 +5,7 @@ import numpy as np
 from welcore._data.frozen import Floats
 from welcore._data.study import Study
 from welcore._inference.answers import Interval
+from welcore._inference.curves import wilson_limit
 from welcore._inference.reference import critical_value
 from welcore._spline.fitted import Fitted
 
@@ -47,6 +48,5 @@ class CurveLimits:
 
     def _limits(self, x: Floats, confidence_level: float) -> tuple[Floats, Floats]:
         z = critical_value(confidence_level, self._study.sampling.degrees_of_freedom)
-        p, pull = self._fitted.cdf(x, self._group), z * z * np.interp(x, self._x, self._inverse_n)
-        reach = np.sqrt(pull * (p * (1 - p) + pull / 4))
-        return ((p + pull / 2 - reach) / (1 + pull)).clip(0, p), ((p + pull / 2 + reach) / (1 + pull)).clip(p, 1)
+        p, inverse_n = self._fitted.cdf(x, self._group), np.interp(x, self._x, self._inverse_n)
+        return wilson_limit(p, inverse_n, -z), wilson_limit(p, inverse_n, z)
