@@ -147,7 +147,6 @@ class Distribution(Frozen):
     def cdf_bounds(self, t: ArrayLike) -> tuple[Values, Values]:
         """The least and the greatest P(X ≤ t) that the cells allow. This is no confidence interval.
 
-
         Parameters
         ----------
         t : array_like
@@ -175,7 +174,6 @@ class Distribution(Frozen):
         """The first atom at which the cdf reaches p, and inf where it never does.
 
         In a cell, that is the cell's right end. It warns if the cell has no left end, as among non-detects.
-
 
         Parameters
         ----------
@@ -230,7 +228,6 @@ class Distribution(Frozen):
         """The mean, or with `upto` the restricted mean E min(X, upto).
 
         Each cell's mass counts at its right end. It warns where the mean could be noticeably lower: see `mean_bounds`.
-
 
         Parameters
         ----------
