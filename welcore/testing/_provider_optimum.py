@@ -1,6 +1,7 @@
 """Checks that a provider's answer maximises the likelihood."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,7 @@ def optimal(provider: Any, sample: Sample) -> None:
     answer = solve(provider, sample)
     top = float(provider.loglik(sample, answer))
     require(np.isfinite(top), f"loglik is {top} at its own answer")
-    for change, neighbour in _neighbours(answer):
-        gain = float(provider.loglik(sample, neighbour)) - top
-        require(gain <= 1e-9 * (sample.n + abs(top)), f"{change} raises its own loglik by {gain:.3g}")
+    _require_no_gain(sample, answer, partial(provider.loglik, sample), top, "its own loglik")
 
 
 def _truncation(provider: Provider, sample: Sample) -> None:
@@ -56,9 +55,15 @@ def _truncation(provider: Provider, sample: Sample) -> None:
     answer = solve(provider, sample)
     top = loglik(answer)
     require(np.isfinite(top), "under the likelihood that truncation promises, its own answer makes a row impossible")
+    _require_no_gain(sample, answer, loglik, top, "the likelihood that truncation promises")
+
+
+def _require_no_gain(
+    sample: Sample, answer: Distribution, loglik: Callable[[Distribution], float], top: float, name: str
+) -> None:
     for change, neighbour in _neighbours(answer):
-        gain = loglik(neighbour) - top
-        require(gain <= 1e-9 * (sample.n + abs(top)), f"{change} raises the likelihood that truncation promises")
+        gain = float(loglik(neighbour)) - top
+        require(gain <= 1e-9 * (sample.n + abs(top)), f"{change} raises {name} by {gain:.3g}")
 
 
 def _neighbours(answer: Distribution) -> Iterator[tuple[str, Distribution]]:
